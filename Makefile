@@ -1,0 +1,31 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python
+PYTEST := $(BIN)/pytest -n 2 --dist loadfile
+
+.PHONY: run test test-slow lint install
+
+run: install
+	$(BIN)/hpvfit run quickstart -o out/quickstart
+
+test: install
+	$(PYTEST) -m "not slow" $(TESTS)
+
+test-slow: install
+	$(PYTEST) -m slow $(TESTS)
+
+lint: install
+	$(INSTALL) -e ".[lint]"
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/pyright
+
+install: $(VENV)/installed
+
+$(VENV)/installed: pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "hpvfit needs Python 3.11 or later: try make PYTHON=python3.12")'
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet uv
+	$(INSTALL) -e ".[test]"
+	touch $@

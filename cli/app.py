@@ -1,0 +1,64 @@
+"""The commands, gathered. Each imports what it needs when it runs, so that --help is instant."""
+
+import os
+import sys
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from ..data.errors import InputError
+from . import cancer, studies, transmission
+from .console import BAD_INPUT, reporting
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (
+    studies.run,
+    studies.init,
+    cancer.read,
+    cancer.cancer,
+    transmission.analyse,
+    transmission.simulate,
+    studies.report,
+):
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(version("hpvfit"))
+        raise typer.Exit
+
+
+@app.callback()
+def _hpvfit(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Calibrate HPV transmission and cancer models, and carry the uncertainty to decisions.
+
+    Exit status: 0 done; 2 bad input; 3 results written, but diagnostics failed.
+    """
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command, and exit with its status."""
+    try:
+        with reporting():
+            app(arguments, prog_name="hpvfit")
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(BAD_INPUT)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        remedy = "Check the path, its permissions and the free space. Earlier results are unharmed."
+        print(f"Error: {place}{error.strerror or error}. {remedy}", file=sys.stderr)
+        sys.exit(BAD_INPUT)

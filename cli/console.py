@@ -1,0 +1,105 @@
+"""Notes and progress on standard error, and the end of a command that makes a run."""
+
+import logging
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import typer
+from rich.console import Console
+from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+if TYPE_CHECKING:
+    from ..inference.runs.run import Run
+
+BAD_INPUT = 2
+DIAGNOSTICS_FAILED = 3
+
+
+class _Display(logging.Handler):
+    """A live bar on a terminal; elsewhere, a line for each stage."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.stage = ""
+        text = TextColumn("{task.description}", markup=False)
+        self.bar = Progress(
+            SpinnerColumn(),
+            text,
+            BarColumn(),
+            TimeElapsedColumn(),
+            console=Console(stderr=True),
+            transient=True,
+            redirect_stdout=False,
+        )
+
+    def emit(self, record: logging.LogRecord) -> None:
+        stage, share = record.getMessage(), getattr(record, "share", None)
+        if record.levelno >= logging.WARNING:
+            note(stage)
+        elif sys.stderr.isatty():
+            if stage != self.stage:
+                for task in self.bar.task_ids:
+                    self.bar.remove_task(task)
+                self.bar.add_task(stage, total=None if share is None else 1)
+                self.bar.start()
+            self.bar.update(self.bar.task_ids[0], completed=share)
+        elif stage != self.stage:
+            print(f"{stage} ...", file=sys.stderr)
+        self.stage = stage
+
+    def flush(self) -> None:
+        if self.bar.live.is_started:
+            self.bar.stop()
+
+
+@contextmanager
+def reporting() -> Iterator[None]:
+    log, display = logging.getLogger("hpvfit"), _Display()
+    level, propagate = log.level, log.propagate
+    log.addHandler(display)
+    log.setLevel(logging.INFO)
+    log.propagate = False
+    try:
+        yield
+    finally:
+        display.flush()
+        log.removeHandler(display)
+        log.setLevel(level)
+        log.propagate = propagate
+
+
+def note(text: str, kind: str = "Note") -> None:
+    print(f"{kind}: {text}", file=sys.stderr)
+
+
+def result(text: object) -> None:
+    """Print to standard output, once the progress bar is out of the way."""
+    for handler in logging.getLogger("hpvfit").handlers:
+        handler.flush()
+    print(str(text).rstrip("\n"))
+
+
+def deliver(make: Callable[[], "Run"], output: Path, no_report: bool) -> None:
+    """Check the destination, make the run, store it, and print where it is."""
+    from ..inference.runs.store import check_output, save_run
+
+    check_output(output)
+    run = make()
+    if no_report:
+        path = save_run(run, output)
+    else:
+        from ..reports import publish
+
+        path = publish(run, output)
+    for name, part in {"": run, **run.parts}.items():
+        prefix = f"{name}: " if name else ""
+        for text in part.notes:
+            note(prefix + text)
+        for each in part.cautions:
+            note(f"{prefix}{each.text} {each.remedy}", "Failed" if each.failed else "Caution")
+    result(path)
+    if not run.converged:
+        raise typer.Exit(DIAGNOSTICS_FAILED)

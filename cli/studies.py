@@ -1,0 +1,38 @@
+"""The commands `run`, `init` and `report`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from .. import data, inference, reports
+from . import flags
+from .console import deliver, result
+
+
+def run(
+    study: Annotated[str, Argument(metavar="STUDY", help="A TOML file or a bundled name.")],
+    output: flags.Output,
+    seed: flags.Seed = None,
+    draws: flags.Draws = None,
+    chains: flags.Chains = None,
+    no_report: flags.NoReport = False,
+) -> None:
+    """Run everything that a study asks for."""
+    loaded, sampling = inference.load_study(study), flags.sampling(seed, draws, chains)
+    deliver(lambda: inference.run_study(loaded, sampling), output, no_report)
+
+
+def init(
+    name: Annotated[str, Argument(metavar="NAME", help="A bundled study, such as quickstart.")],
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="FILE", help="Default: NAME.toml.")
+    ] = None,
+) -> None:
+    """Write a bundled study, with comments, to edit."""
+    result(data.init_study(name, output))
+
+
+def report(folder: Annotated[Path, Argument(metavar="DIR", help="A run folder.")]) -> None:
+    """Redraw the report of a stored run."""
+    result(reports.redraw(folder))

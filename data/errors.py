@@ -1,0 +1,16 @@
+"""The error for bad input, and the wording that its messages share."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """Bad input. The message names the place, the cause and the remedy."""
+
+
+def unknown_name(kind: str, name: object, valid: Iterable[object]) -> str:
+    """A message for a name that is not among the valid ones, with the nearest match."""
+    names = [str(each) for each in valid]
+    nearest = difflib.get_close_matches(str(name), names, n=1)
+    hint = f" Did you mean '{nearest[0]}'?" if nearest else ""
+    return f"unknown {kind} '{name}'.{hint} Choose from: {', '.join(names) or '(none)'}."

@@ -1,0 +1,1 @@
+"""Cancer-registry tables: cases and person-years by age and period."""

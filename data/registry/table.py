@@ -1,0 +1,74 @@
+"""The validated table that every cancer model takes."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+
+EDGES = ["age_start", "age_end", "year_start", "year_end"]
+COLUMNS = [*EDGES, "cases", "person_years"]
+OLDEST = 130
+
+
+@dataclass(frozen=True, eq=False)
+class RegistryTable:
+    """Cases and person-years in cells of age and calendar time.
+
+    `cells` has the columns `COLUMNS`, sorted by age, then year; intervals are half-open. Where a
+    count is suppressed, `cases` is NaN and the further columns `cases_min` and `cases_max` bound
+    it. `inputs` holds the SHA-256 of each file read, by file name.
+    """
+
+    cells: pd.DataFrame
+    title: str = "Registry table"
+    notes: tuple[str, ...] = ()
+    inputs: dict[str, str] = field(default_factory=dict)
+    simulated: bool = False
+
+    def __repr__(self) -> str:
+        cells = self.cells
+        return (
+            f"{self.title}{' (simulated)' if self.simulated else ''}: {len(cells):,} cells, "
+            f"{cells.cases.sum():,.0f} cases, "
+            f"ages {cells.age_start.min():g}-{cells.age_end.max() - 1:g}, "
+            f"years {cells.year_start.min():g}-{cells.year_end.max() - 1:g}"
+        )
+
+
+def checked_cells(cells: pd.DataFrame, source: str) -> pd.DataFrame:
+    """The cells, validated and sorted. Their index must hold the source's line numbers."""
+    if cells.empty:
+        raise InputError(f"{source}: no cells are left. Check the file and the ranges asked for.")
+    faults = [
+        (~np.isfinite(cells[COLUMNS]).all(axis=1), "a value is missing. Fill it or drop the row"),
+        (cells.cases < 0, "the count is negative. Give 0 or more cases"),
+        (cells.person_years <= 0, "no person-years. Give the population at risk, or drop the row"),
+        (cells.cases > cells.person_years, "more cases than person-years. Check the two columns"),
+        (
+            (cells.age_start < 0) | (cells.age_end > OLDEST),
+            f"the age is outside 0-{OLDEST}. Give ages in years",
+        ),
+        (
+            (cells.age_end <= cells.age_start) | (cells.year_end <= cells.year_start),
+            "an interval ends before it starts. Intervals are half-open: ages 30-34 are 30, 35",
+        ),
+    ]
+    for wrong, cause in faults:
+        if wrong.any():
+            raise InputError(f"{source}, line {cells.index[wrong][0]}: {cause}.")
+    _refuse_overlap(cells, source)
+    return cells.sort_values(EDGES).reset_index(drop=True)
+
+
+def _refuse_overlap(cells: pd.DataFrame, source: str) -> None:
+    for age in cells.age_start.unique():
+        row = cells[(cells.age_start <= age) & (age < cells.age_end)].sort_values("year_start")
+        clashes = np.flatnonzero(row.year_start.to_numpy()[1:] < row.year_end.to_numpy()[:-1])
+        if clashes.size:
+            first, second = sorted(row.index[clashes[0] : clashes[0] + 2])
+            raise InputError(
+                f"{source}, line {second}: this cell overlaps the one on line {first}. "
+                "Give each age and year once."
+            )

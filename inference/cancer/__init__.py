@@ -1,0 +1,1 @@
+"""Fitting hazards with period and cohort effects to registry tables."""

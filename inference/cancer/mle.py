@@ -1,0 +1,143 @@
+"""Maximum likelihood, with Wald intervals as in Brouwer 2016."""
+
+from dataclasses import dataclass
+
+import jax
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from ...data.registry.table import RegistryTable
+from ..likelihoods import count_log_likelihood
+from ..mcmc.density import density_of
+from ..mcmc.diagnostics import scalars
+from ..mcmc.modes import Mode
+from ..mcmc.problem import Problem
+from ..mcmc.search import as_objective, generator, search
+from ..progress import progress, timed
+from ..runs.run import Caution, Run
+from . import tables
+from .layout import Layout
+
+_Z = stats.norm.ppf(0.975)
+_LOG_SCALE = ("r", "p", "q", "central_rate", "promotion")
+_RUNAWAY_SE = 10  # On a log scale: the 95% interval spans 17 orders of magnitude.
+_RIVAL = 2  # Log-likelihood units within which a second peak is a rival reading of the data.
+
+
+@dataclass(frozen=True, eq=False)
+class Optimum:
+    """The best peak, its estimates with Wald intervals, and the figures for run.json."""
+
+    mode: Mode
+    summary: pd.DataFrame
+    record: dict[str, float]
+    cautions: list[Caution]
+
+
+def optimum(problem: Problem, seed: int) -> Optimum:
+    density = density_of(problem)
+    objective = as_objective(density.likelihood_gradient, jax.device_put(dict(problem.data)))
+    modes = search(problem, density, objective, generator(problem, seed))
+    best = modes[0]
+    # The delta method: each quantity's slope along the axes of the Wald ellipsoid.
+    step = 1e-4
+    x = best.position + step * np.vstack([0 * best.position, best.root.T, -best.root.T])
+    names = [each.name for each in problem.unknowns]
+    names += [name for name in density.deterministics if not density.dims(name)]
+    labels = {each.name: problem.coords[each.dim] for each in problem.unknowns if each.dim}
+    rows, runaway = [], []
+    for name, values in scalars(density.evaluate(names, x, problem.data), labels):
+        row, log_se = _wald(name, values, step)
+        rows.append(row)
+        if not log_se < _RUNAWAY_SE:
+            runaway.append(name)
+    summary = pd.DataFrame(rows).assign(ess_bulk=np.nan, ess_tail=np.nan, r_hat=np.nan)
+    estimates = {row["name"]: row["q50"] for row in rows if row["name"] in names}
+    proper = best.proper and not runaway
+    record = {
+        "proper": proper,
+        "log_likelihood": best.height,
+        "deviance": 2 * (_saturated(problem, estimates.get("overdispersion")) - best.height),
+        "aic": 2 * (density.size - best.height),
+        "parameters": density.size,
+        **estimates,
+    }
+    rivals = [m for m in modes[1:] if m.proper and 1e-4 < best.height - m.height < _RIVAL]
+    return Optimum(best, summary, record, _cautions(proper, runaway, len(rivals)))
+
+
+def maximise(problem: Problem, table: RegistryTable, layout: Layout, seed: int) -> Run:
+    """A run with no posterior. Its bands come from Gaussian draws around the optimum."""
+    timings: dict[str, float] = {}
+    progress("Maximising the likelihood")
+    with timed(timings, "optimisation"):
+        found = optimum(problem, seed)
+    results = {"summary": found.summary}
+    if found.record["proper"]:
+        normal = generator(problem, seed).standard_normal((500, len(found.mode.position)))
+        x = found.mode.position + np.vstack([normal, -normal]) @ found.mode.root.T
+        names = ["hazard", "expected_cases", *(f"{axis}_slope" for axis in layout.splines)]
+        draws = density_of(problem).evaluate(names, x, problem.data)
+        slopes = {axis: draws[f"{axis}_slope"] for axis in layout.splines}
+        results |= tables.curves(
+            table.cells, layout, problem, draws["hazard"], slopes, draws["expected_cases"]
+        )
+    cautions = list(found.cautions)
+    if "overdispersion" not in found.record:
+        spare = len(table.cells) - found.record["parameters"]
+        check = {"p_value": float(stats.chi2.sf(found.record["deviance"], max(spare, 1)))}
+        # The deviance follows its chi-squared law only if counts are not small.
+        cautions += tables.misfit(check, poisson=True) if table.cells.cases.median() >= 5 else []
+    record = {
+        "converged": found.record["proper"],
+        **dict.fromkeys(["divergences", "min_ess_bulk", "min_ess_tail", "max_r_hat"]),
+        "seed": seed,
+        "mle": found.record,
+        "equations": problem.equations,
+        "timings": timings,
+    }
+    return Run("cancer", table.title, record, results, cautions=cautions)
+
+
+def _wald(name: str, values: np.ndarray, step: float) -> tuple[dict, float]:
+    """A summary row, and the standard error of the log (0 for one not taken on that scale)."""
+    estimate, (up, down) = values[0], np.split(values[1:], 2)
+    with np.errstate(all="ignore"):
+        se = np.linalg.norm(up - down) / (2 * step)
+        log_se = np.linalg.norm(np.log(up / down)) / (2 * step) if name in _LOG_SCALE else 0.0
+        if name == "overdispersion":
+            se = max(se, np.abs(up - estimate).max() / step)  # Its fold at 0 hides the slope.
+        ends = (
+            np.sort(estimate * np.exp([-_Z * log_se, _Z * log_se]))
+            if name in _LOG_SCALE
+            else estimate + np.array([-_Z * se, _Z * se])
+        )
+    if name == "overdispersion":
+        ends = np.maximum(ends, 0)
+    row = {"name": name, "mean": estimate, "sd": se}
+    return row | {"q2.5": ends[0], "q50": estimate, "q97.5": ends[1]}, float(log_se)
+
+
+def _saturated(problem: Problem, overdispersion: float | None) -> float:
+    """The log likelihood with a free mean for each count that is known."""
+    cases = problem.data["cases_observed"]
+    spread = None if overdispersion is None else np.array(overdispersion)
+    known = {"log_factorial": problem.data["log_factorial"]}
+    terms = jax.jit(count_log_likelihood)(cases, np.log(np.maximum(cases, 1e-300)), spread, known)
+    return float(np.sum(terms))
+
+
+def _cautions(proper: bool, runaway: list[str], rivals: int) -> list[Caution]:
+    found = []
+    if not proper:
+        which = f" along {', '.join(runaway)}" if runaway else ""
+        text = (
+            f"The likelihood has no proper optimum: it is flat or still rising{which}. "
+            "The values shown are where the search stopped, not estimates."
+        )
+        found.append(Caution(text, "Fit a simpler model, or sample it with priors.", failed=True))
+    if rivals:
+        text = f"The likelihood has several modes: {rivals} more fit almost as well as the best."
+        found.append(Caution(text, "Sample the posterior; Wald intervals describe one mode only."))
+    return found

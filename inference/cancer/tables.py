@@ -1,0 +1,99 @@
+"""The tables behind a cancer fit's figures, from draws that have one row each."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from ...data.registry.table import COLUMNS
+from ..intervals import quantiles
+from ..mcmc.problem import Problem
+from ..runs.run import Caution
+from .layout import Layout, midpoints, span
+from .model import PER
+
+_MOST_LINES = 6
+
+
+def curves(
+    cells: pd.DataFrame,
+    layout: Layout,
+    problem: Problem,
+    hazard: np.ndarray,
+    slopes: Mapping[str, np.ndarray],
+    expected: np.ndarray,
+) -> dict[str, pd.DataFrame]:
+    """The hazard, each effect as a ratio, and observed against fitted rates."""
+    points = midpoints(cells)
+    tables = {"hazard": pd.DataFrame({"age": problem.coords["age"], **quantiles(hazard)})}
+    for axis, spline in layout.splines.items():
+        grid = np.linspace(spline.first, spline.last, 61)
+        ratio = np.exp(slopes[axis] @ spline.basis(grid).T)
+        tables[f"{axis}_effect"] = pd.DataFrame({axis: grid, **quantiles(ratio)})
+    tables["fitted"] = cells[COLUMNS].assign(**quantiles(expected))
+    for axis in ("period", "cohort"):
+        tables[f"rates_by_{axis}"] = _pooled_rates(cells, axis, points, expected)
+    return tables
+
+
+def _pooled_rates(
+    cells: pd.DataFrame, axis: str, points: Mapping[str, np.ndarray], expected: np.ndarray
+) -> pd.DataFrame:
+    """Rates per 100,000 by age, in a few bands of periods or cohorts. Suppressed cells are out."""
+    x = points[axis]
+    width = next(w for w in (1, 5, 10, 20, 50, 1000) if np.ptp(x) / w < _MOST_LINES)
+    frame = cells.assign(
+        band=(x - x.min()) // width,
+        group=points["age"] // 5,
+        x=x,
+        weighted_age=points["age"] * cells.person_years,
+    )
+    rows = []
+    for _, band in frame[frame.cases.notna()].groupby("band"):
+        if axis == "period":
+            label = span(band.year_start.min(), band.year_end.max())
+        else:
+            label = span(np.floor(band.x.min()), np.floor(band.x.max()) + 1)
+        for _, part in band.groupby("group"):
+            exposure = part.person_years.sum()
+            fitted = PER * expected[:, part.index].sum(axis=1) / exposure
+            age, observed = part.weighted_age.sum() / exposure, PER * part.cases.sum() / exposure
+            rows.append({axis: label, "age": age, "observed": observed, **quantiles(fitted)})
+    return pd.DataFrame(rows)
+
+
+def predictive(
+    cells: pd.DataFrame, expected: np.ndarray, spread: np.ndarray | None, replicated: np.ndarray
+) -> tuple[pd.DataFrame, dict[str, float]]:
+    """Each count beside its predictive interval, and two checks over all of them.
+
+    `covered` is the share of counts inside their 95% intervals. `p_value` is the share of
+    replicated tables that lie further from the model than the real one, by Pearson's statistic.
+    """
+    table = cells[COLUMNS].assign(**quantiles(replicated))
+    known = cells.cases.notna().to_numpy()
+    cases, mean = cells.cases.to_numpy(float)[known], expected[:, known]
+    variance = mean + (0 if spread is None else (spread * mean) ** 2)
+    real = ((cases - mean) ** 2 / variance).sum(axis=1)
+    replica = ((replicated[:, known] - mean) ** 2 / variance).sum(axis=1)
+    inside = table.cases.between(np.floor(table["q2.5"]), np.ceil(table["q97.5"]))[known]
+    return table, {"covered": float(inside.mean()), "p_value": float((replica >= real).mean())}
+
+
+def misfit(check: Mapping[str, float], poisson: bool) -> list[Caution]:
+    if check["p_value"] >= 0.01:
+        return []
+    text = "The counts scatter more than the model allows, so its intervals are too narrow."
+    remedy = "Use --likelihood negbin." if poisson else "Try other ages, effects or hazards."
+    return [Caution(text, remedy)]
+
+
+def plateau(sojourn_time: float, cells: pd.DataFrame) -> list[Caution]:
+    """The hazard bends at the sojourn time; a table that misses the bend cannot place it."""
+    if cells.age_start.min() < sojourn_time < cells.age_end.max():
+        return []
+    text = (
+        f"The hazard bends at about age {sojourn_time:.0f}, outside the table's ages, so r, q and "
+        "the sojourn time are extrapolations."
+    )
+    return [Caution(text, "Rely on the fitted rates, not on these parameters, or add ages.")]

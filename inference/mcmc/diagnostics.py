@@ -1,0 +1,72 @@
+"""Summaries of draws, and whether the chains can be trusted."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..compat import convergence
+from ..intervals import INTERVAL, quantiles
+from ..runs.run import Caution
+
+MAX_R_HAT = 1.01
+MIN_ESS = 400
+
+
+@dataclass(frozen=True)
+class Diagnostics:
+    converged: bool
+    divergences: int
+    min_ess_bulk: float
+    min_ess_tail: float
+    max_r_hat: float
+
+    def cautions(self) -> list[Caution]:
+        found = []
+        if self.divergences:
+            text = f"{self.divergences} draws diverged, so part of the posterior may be missing."
+            remedy = "Fit a simpler model, or give tighter priors where the data say little."
+            found.append(Caution(text, remedy, failed=True))
+        if not self.max_r_hat <= MAX_R_HAT:
+            text = f"The chains disagree: R-hat is {self.max_r_hat:.3f}, above {MAX_R_HAT}."
+            remedy = "Raise --draws. If the traces stay apart, fit a simpler model."
+            found.append(Caution(text, remedy, failed=True))
+        ess = np.min([self.min_ess_bulk, self.min_ess_tail])
+        if not ess >= MIN_ESS:
+            text = f"The draws are worth only {ess:.0f} independent ones; {MIN_ESS} are needed."
+            found.append(Caution(text, "Raise --draws.", failed=True))
+        return found
+
+
+def scalars(
+    values: Mapping[str, np.ndarray], labels: Mapping[str, Any]
+) -> Iterator[tuple[str, np.ndarray]]:
+    """Each scalar's name and draws. A vector, which has labels, gives `name[label]` for each."""
+    for name, draws in values.items():
+        if labels.get(name) is None:
+            yield name, draws
+        else:
+            yield from ((f"{name}[{x}]", draws[..., i]) for i, x in enumerate(labels[name]))
+
+
+def summarise(values: Mapping[str, np.ndarray], labels: Mapping[str, Any]) -> pd.DataFrame:
+    """The rows of summary.csv, from draws shaped (chain, draw, ...)."""
+    rows = []
+    for name, draws in scalars(values, labels):
+        finite = np.isfinite(draws).all()
+        moments = (draws.mean(), draws.std(ddof=1)) if finite else (np.nan, np.nan)
+        mixing = convergence(draws) if finite and np.ptp(draws) > 0 else (np.nan,) * 3
+        rows.append((name, *moments, *quantiles(draws.ravel()).values(), *mixing))
+    return pd.DataFrame(
+        rows, columns=["name", "mean", "sd", *INTERVAL, "ess_bulk", "ess_tail", "r_hat"]
+    )
+
+
+def diagnose(summary: pd.DataFrame, diverging: np.ndarray) -> Diagnostics:
+    """The worst figures over all rows. Constant rows have none; if all are, the chains stuck."""
+    bulk, tail = float(summary.ess_bulk.min()), float(summary.ess_tail.min())
+    r_hat, divergences = float(summary.r_hat.max()), int(diverging.sum())
+    converged = r_hat <= MAX_R_HAT and bulk >= MIN_ESS and tail >= MIN_ESS and not divergences
+    return Diagnostics(converged, divergences, bulk, tail, r_hat)

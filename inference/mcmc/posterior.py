@@ -1,0 +1,126 @@
+"""What the sampler returns, and the parts of a run that every sampled model shares."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ..options import Sampling
+from ..progress import timed
+from ..runs.run import Caution, Run
+from . import checks
+from .density import Density
+from .diagnostics import Diagnostics, diagnose
+from .problem import Problem
+
+PRIOR_DRAWS = 2000
+PREDICTIVE_DRAWS = 250  # For each chain.
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    """Draws shaped (chain, draw, ...): unconstrained `positions`, and `values` by name."""
+
+    problem: Problem
+    density: Density
+    sampling: Sampling
+    positions: np.ndarray
+    values: dict[str, np.ndarray]
+    statistics: dict[str, np.ndarray]
+    summary: pd.DataFrame
+    record: dict[str, Any]
+    timings: dict[str, float]
+    rng: np.random.Generator
+
+    @property
+    def diagnostics(self) -> Diagnostics:
+        return diagnose(self.summary, self.statistics["diverging"])
+
+    def flat(self, name: str) -> np.ndarray:
+        """One variable's draws, the chains end to end."""
+        return self.values[name].reshape(-1, *self.values[name].shape[2:])
+
+    def spaced(self) -> np.ndarray:
+        """The numbers of the draws, evenly spaced in each chain, that predictions use."""
+        return np.arange(0, self.sampling.draws, -(-self.sampling.draws // PREDICTIVE_DRAWS))
+
+    def evaluate(self, names: Sequence[str], spaced: bool = False) -> dict[str, np.ndarray]:
+        """Any of the model's variables for every draw, or for `spaced()`, the chains end to end."""
+        x = self.positions[:, self.spaced()] if spaced else self.positions
+        return self.density.evaluate(names, x.reshape(-1, x.shape[-1]), self.problem.data)
+
+    def to_run(
+        self,
+        kind: str,
+        title: str,
+        predictive: np.ndarray,
+        curves: Mapping[str, np.ndarray] | None = None,
+        judged: Sequence[str] = (),
+    ) -> Run:
+        """A run with the ArviZ groups, the summary, and the checks of chains and priors.
+
+        `predictive` holds replicated data for `spaced()`, and `curves` further model variables,
+        as `evaluate` gives them. `judged` names derived scalars to set against their priors.
+        """
+        problem, density = self.problem, self.density
+        with timed(self.timings, "results"):
+            x = density.positions(problem.prior_draws(PRIOR_DRAWS, self.rng))
+            prior = density.evaluate(list(self.values), x, problem.data)
+            tree = self._tree(prior, predictive, curves or {})
+            names = [*(each.name for each in problem.unknowns if not each.dim), *judged]
+            shown = {name: self.values[name] for name in names}
+            learning = checks.learning(shown, prior, problem.unknowns)
+            tables = {
+                "summary": self.summary,
+                "priors": problem.priors(),
+                "learning": learning,
+                "prior_posterior": checks.densities(shown, prior),
+                "trace": checks.traces(shown),
+                "ranks": checks.ranks(shown),
+            }
+        cautions = [*self.diagnostics.cautions(), *checks.prior_cautions(learning)]
+        if self.record["modes"] > 1:
+            text = f"The posterior has {self.record['modes']} separate modes of notable weight."
+            remedy = "Look at the traces, and report each reading of the data or rule one out."
+            cautions.append(Caution(text, remedy))
+        record = {**asdict(self.diagnostics), **self.sampling.model_dump(), **self.record}
+        record |= {"equations": problem.equations, "timings": self.timings}
+        return Run(kind, title, record, tables, tree, cautions)
+
+    def _tree(
+        self,
+        prior: Mapping[str, np.ndarray],
+        predictive: np.ndarray,
+        curves: Mapping[str, np.ndarray],
+    ) -> xr.DataTree:
+        density, observed = self.density, self.density.observed
+        chains, every = self.sampling.chains, np.arange(self.sampling.draws)
+
+        def group(values: Mapping[str, np.ndarray], draws: np.ndarray, chains: int) -> xr.Dataset:
+            variables, coords = {}, {"chain": np.arange(chains), "draw": draws}
+            for name, flat in values.items():
+                dims = density.dims(name)
+                coords |= {dim: np.asarray(self.problem.coords[dim]) for dim in dims}
+                shaped = flat.reshape(chains, len(draws), *flat.shape[1:])
+                variables[name] = (("chain", "draw", *dims), shaped)
+            return xr.Dataset(variables, coords)
+
+        x = self.positions.reshape(-1, density.size)
+        log_likelihood = {observed: density.log_likelihood(x, self.problem.data)}
+        posterior = {name: self.flat(name) for name in self.values} | dict(curves)
+        statistics = {name: values.ravel() for name, values in self.statistics.items()}
+        dim = density.dims(observed)[0]
+        data = {observed: (dim, self.problem.data[f"{observed}_observed"])}
+        return xr.DataTree.from_dict(
+            {
+                "posterior": group(posterior, every, chains),
+                "sample_stats": group(statistics, every, chains),
+                "log_likelihood": group(log_likelihood, every, chains),
+                "posterior_predictive": group({observed: predictive}, self.spaced(), chains),
+                "prior": group(prior, np.arange(PRIOR_DRAWS), 1),
+                "observed_data": xr.Dataset(data, {dim: np.asarray(self.problem.coords[dim])}),
+            }
+        )

@@ -1,0 +1,106 @@
+"""An inference problem: a model's structure, kept apart from its data, and its PyMC model."""
+
+import multiprocessing
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+import numpy as np
+import pandas as pd
+import pymc as pm
+import pytensor
+import pytensor.tensor as pt
+from pymc.logprob.transforms import Transform
+
+from ..priors import Unknown
+
+Variables = Mapping[str, Any]
+wrap_jax: Any = pytensor.wrap_jax  # Its own annotations reject every call.
+
+
+class Structure(Hashable, Protocol):
+    """All of a model but its priors and its data. Equal structures share compiled code."""
+
+    def define(self, theta: Variables, data: Variables) -> None:
+        """Add deterministics and one observed variable to the PyMC model in context."""
+
+
+class Fold(Transform):
+    """Sample a half-normal scale as the absolute value of a real number.
+
+    On a log scale its posterior has a long left tail whenever the data allow 0. Folded, it is
+    near Gaussian whether they do or not.
+    """
+
+    name = "fold"
+    ndim_supp = 0
+
+    def forward(self, value: Any, *inputs: Any) -> Any:
+        return value
+
+    def backward(self, value: Any, *inputs: Any) -> Any:
+        return pt.abs(value)
+
+    def log_jac_det(self, value: Any, *inputs: Any) -> Any:
+        return pt.zeros_like(value) - np.log(2)
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A model with its priors and data. Print it to see them; `pymc()` gives the `pm.Model`.
+
+    `start` holds first guesses for the search for the mode; others begin at the prior's median.
+    """
+
+    structure: Structure
+    unknowns: tuple[Unknown, ...]
+    data: Mapping[str, np.ndarray]
+    coords: Mapping[str, Any]
+    equations: str
+    start: Mapping[str, float] = field(default_factory=dict)
+
+    def pymc(self) -> pm.Model:
+        """A new PyMC model, which any PyMC sampler accepts.
+
+        `pm.sample` forks its chains on Linux, and JAX hangs after a fork. So unless a start method
+        has been chosen, this chooses "spawn": a script then needs `if __name__ == "__main__"`.
+        """
+        if multiprocessing.get_start_method(allow_none=True) is None:
+            multiprocessing.set_start_method("spawn")
+        return self.build()
+
+    def build(self) -> pm.Model:
+        """The same model, leaving the process's settings alone."""
+        with pm.Model(coords=dict(self.coords)) as model:
+            data = {k: pm.Data(k, value, shape=value.shape) for k, value in self.data.items()}
+            theta = {unknown.name: self._variable(unknown) for unknown in self.unknowns}
+            self.structure.define(theta, data)
+        return model
+
+    def _variable(self, unknown: Unknown) -> Any:
+        family, arguments = unknown.prior.pymc()
+        extra = {"default_transform": Fold()} if family == "HalfNormal" else {}
+        return getattr(pm, family)(
+            unknown.name, **arguments, **extra, dims=unknown.dim, shape=self.shape(unknown)
+        )
+
+    def shape(self, unknown: Unknown) -> tuple[int, ...]:
+        return (len(self.coords[unknown.dim]),) if unknown.dim else ()
+
+    def prior_draws(self, count: int, rng: np.random.Generator) -> dict[str, np.ndarray]:
+        return {
+            each.name: each.prior.scipy().rvs((count, *self.shape(each)), random_state=rng)
+            for each in self.unknowns
+        }
+
+    def priors(self) -> pd.DataFrame:
+        """Each prior with its meaning and its central 95% range."""
+        rows = [
+            (each.name, each.meaning, str(each.prior), *each.prior.scipy().ppf([0.025, 0.975]))
+            for each in self.unknowns
+        ]
+        return pd.DataFrame(rows, columns=["name", "meaning", "prior", "q2.5", "q97.5"])
+
+    def __repr__(self) -> str:
+        rows = [f"  {each.name} ~ {each.prior}: {each.meaning}" for each in self.unknowns]
+        return "\n".join([self.equations, "Priors", *rows])

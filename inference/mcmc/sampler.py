@@ -1,0 +1,127 @@
+"""The fast path: mode, Laplace metric, NUTS, and more careful tries where that is not enough."""
+
+import math
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import jax
+import numpy as np
+
+from ...data.errors import InputError
+from ..options import Sampling
+from ..progress import progress, timed
+from .density import Density, density_of
+from .diagnostics import MAX_R_HAT, MIN_ESS, Diagnostics, diagnose, summarise
+from .modes import Mode
+from .nuts import Chains
+from .posterior import Posterior
+from .problem import Problem
+from .search import as_objective, generator, overdispersed, search
+
+ATTEMPTS = 4
+MAX_THIN = 10
+MAX_VALUES = 500_000_000  # Draws times observations: 2 GB of pointwise log likelihoods.
+_LEAST_MASS = math.log(0.02)
+
+
+@dataclass(frozen=True)
+class Effort:
+    """Warm-up windows, the acceptance rate aimed at, and transitions for each kept draw."""
+
+    windows: tuple[int, ...] = (30, 70, 50)
+    target: float = 0.8
+    thin: int = 1
+
+    def raised(self, found: Diagnostics) -> "Effort":
+        """Smaller steps against divergences; longer runs against slow mixing."""
+        target = {0.8: 0.95, 0.95: 0.99}.get(self.target, 0.998)
+        ess = min(found.min_ess_bulk, found.min_ess_tail)
+        longer = max(2.5 * MIN_ESS / max(ess, 1), 2 if found.max_r_hat > MAX_R_HAT else 1)
+        return Effort(
+            (100, 200, 400, 150),
+            target if found.divergences else max(self.target, 0.9),
+            min(MAX_THIN, math.ceil(self.thin * longer)),
+        )
+
+
+def sample(problem: Problem, sampling: Sampling | None = None) -> Posterior:
+    """Draw from the problem's posterior. Check `diagnostics.converged` before using the result."""
+    sampling = sampling or Sampling()
+    rng = generator(problem, sampling.seed)
+    timings: dict[str, float] = {}
+    progress("Compiling the model")
+    with timed(timings, "compile"):
+        density = density_of(problem)
+        _refuse_excess(problem, density, sampling)
+        data = jax.device_put(dict(problem.data))
+        objective = as_objective(density.posterior_gradient, data)
+        objective(np.zeros(density.size))
+    progress("Finding the mode")
+    with timed(timings, "mode"):
+        modes = _weighty(search(problem, density, objective, rng))
+    starts = overdispersed(modes, sampling.chains, objective, rng)
+    chains = Chains(density, data, starts, modes[0].root, rng)
+    progress("Compiling the sampler")
+    with timed(timings, "compile"):
+        chains.compile()
+
+    names = [unknown.name for unknown in problem.unknowns]
+    names += [name for name in density.deterministics if not density.dims(name)]
+    effort, attempts = Effort(), []
+    while True:
+        stage = f"Sampling, try {len(attempts) + 1}" if attempts else "Sampling"
+        with timed(timings, "sampling"):
+            progress(stage, 0)
+            chains.warm_up(effort.windows, effort.target)
+            x, statistics = chains.draw(
+                sampling.draws, effort.thin, lambda share, stage=stage: progress(stage, share)
+            )
+        with timed(timings, "diagnostics"):
+            flat = density.evaluate(names, x.reshape(-1, density.size), data)
+            values = {k: v.reshape(*x.shape[:2], *v.shape[1:]) for k, v in flat.items()}
+            summary = summarise(values, {k: _labels(problem, density, k) for k in names})
+            found = diagnose(summary, statistics["diverging"])
+        attempts.append({**asdict(effort), **asdict(found)})
+        if found.converged or len(attempts) == ATTEMPTS or _hopeless(found, sampling, attempts):
+            record = {"attempts": attempts, "modes": len(modes)}
+            return Posterior(
+                problem, density, sampling, x, values, statistics, summary, record, timings, rng
+            )
+        effort = effort.raised(found)
+
+
+def _labels(problem: Problem, density: Density, name: str) -> Any:
+    return problem.coords[density.dims(name)[0]] if density.dims(name) else None
+
+
+def _refuse_excess(problem: Problem, density: Density, sampling: Sampling) -> None:
+    width = max(len(problem.data[f"{density.observed}_observed"]), 3 * density.size)
+    if sampling.draws * sampling.chains * width > MAX_VALUES:
+        raise InputError(
+            f"{sampling.chains} chains of {sampling.draws:,} draws would store over "
+            f"{MAX_VALUES:,} values. The limit for these data is "
+            f"{MAX_VALUES // (width * sampling.chains):,} draws a chain."
+        )
+
+
+def _weighty(modes: list[Mode]) -> list[Mode]:
+    """The modes that hold 2% or more of the mass of the heaviest, heaviest first.
+
+    Chains start in each of them, so that R-hat shows a posterior that one chain cannot cross.
+    """
+    proper = sorted((m for m in modes if m.proper), key=lambda m: -m.log_mass)
+    if not proper or proper[0].height < modes[0].height - 10:
+        proper = modes[:1]
+    # A folded scale has a mirror image of equal height: the same mode on the natural scale.
+    kept: list[Mode] = []
+    for mode in proper:
+        mirrored = any(abs(mode.height - other.height) < 1e-4 for other in kept)
+        if mode.log_mass - proper[0].log_mass > _LEAST_MASS and not mirrored:
+            kept.append(mode)
+    return kept
+
+
+def _hopeless(found: Diagnostics, sampling: Sampling, attempts: list[Any]) -> bool:
+    """Too few draws were asked for, or the chains sit in separate modes."""
+    too_few = sampling.draws * sampling.chains <= MIN_ESS and not found.divergences
+    return too_few or (len(attempts) > 1 and found.max_r_hat > 1.3)

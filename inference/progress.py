@@ -1,0 +1,21 @@
+"""Progress and notes, as records of the `hpvfit` logger: INFO for progress, WARNING for notes."""
+
+import logging
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+log = logging.getLogger("hpvfit")
+
+
+def progress(stage: str, share: float | None = None) -> None:
+    """Announce a stage, and the share of it that is done if that is known."""
+    log.info(stage, extra={"share": share})
+
+
+@contextmanager
+def timed(timings: dict[str, float], name: str) -> Iterator[None]:
+    """Add the block's wall time, in seconds, to `timings[name]`."""
+    start = time.perf_counter()
+    yield
+    timings[name] = round(timings.get(name, 0) + time.perf_counter() - start, 4)

@@ -1,0 +1,1 @@
+"""Study files: what to fit, validated before anything compiles."""

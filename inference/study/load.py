@@ -1,0 +1,40 @@
+"""Read and validate a study file. It is data alone, and can run no code."""
+
+import tomllib
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from ...data.bundled import bundled_studies
+from ...data.errors import InputError
+from ..options import first_fault
+from .schema import Study
+from .source import Source
+
+
+def load_study(study: str | Path) -> Study:
+    """The study in a TOML file, or the bundled one of that name."""
+    path, bundled = Path(study), bundled_studies()
+    if not path.is_file():
+        if str(study) not in bundled:
+            raise InputError(
+                f"{study} is neither a file nor a bundled study ({', '.join(bundled)}). "
+                "Check the path."
+            )
+        path = bundled[str(study)]
+    try:
+        source = Source(path, path.read_text(encoding="utf-8-sig"))
+        loaded = Study.model_validate(tomllib.loads(source.text))
+    except UnicodeDecodeError:
+        raise InputError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f"{path} is not valid TOML: {error}. Check the quotes and brackets there; write "
+            "decimals with a point, and paths with forward slashes."
+        ) from None
+    except ValidationError as error:
+        raise Source(path, path.read_text(encoding="utf-8-sig")).error(
+            *first_fault(error)
+        ) from None
+    loaded._source = source
+    return loaded

@@ -1,0 +1,91 @@
+"""Run everything that a study asks for."""
+
+import hashlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+
+from ...data.errors import InputError
+from ...data.registry.read import read_table
+from ...data.registry.table import RegistryTable
+from ..options import Location, Sampling
+from ..progress import progress
+from ..runs.run import Run, combined
+from .load import load_study
+from .schema import CancerPart, Study, TableChoice, TransmissionPart
+from .source import Source
+
+
+def run_study(study: str | Path | Study, sampling: Sampling | None = None) -> Run:
+    """Fit each part of a study. Whatever was given to `sampling` overrides the study's own."""
+    study = study if isinstance(study, Study) else load_study(study)
+    if sampling:
+        merged = study.sampling.model_copy(update=sampling.model_dump(exclude_unset=True))
+        study = study.model_copy(update={"sampling": merged})
+    source, parts = study._source, study.parts()
+    # Every input is read before the first fit starts, so that a bad one is refused early.
+    fits = {}
+    for name, (location, part) in parts.items():
+        with _blaming(source, location):
+            fits[name] = _prepare(part, source.folder, study.sampling)
+    runs = {}
+    for name, (location, part) in parts.items():
+        progress(f"Fitting {name}")
+        with _blaming(source, location):
+            runs[name] = fits[name]()
+        runs[name].title = _labelled(part.title or runs[name].title, runs[name])
+    if len(runs) == 1:
+        (run,) = runs.values()
+        run.title = _labelled(study.title, run) if "title" in study.model_fields_set else run.title
+    else:
+        run = combined("study", study.title, runs)
+    run.notes[:0] = study.notes
+    run.record |= {"study": study.model_dump(), "seed": study.sampling.seed}
+    if source.path:
+        digest = hashlib.sha256(source.path.read_bytes()).hexdigest()
+        run.record["inputs"] = {source.path.name: digest} | run.record["inputs"]
+    return run
+
+
+def _prepare(
+    part: CancerPart | TransmissionPart, folder: Path, sampling: Sampling
+) -> Callable[[], Run]:
+    if isinstance(part, TransmissionPart):
+        return partial(_fit_transmission, part, sampling)
+    return partial(_fit_cancer, part, _table(part, folder), sampling)
+
+
+def _fit_transmission(part: TransmissionPart, sampling: Sampling) -> Run:
+    from ..transmission.fit import fit_transmission
+
+    return fit_transmission(part, sampling)
+
+
+def _fit_cancer(part: CancerPart, table: RegistryTable, sampling: Sampling) -> Run:
+    from ..cancer.fit import fit_cancer
+
+    return fit_cancer(table, part, sampling, mle=part.mle)
+
+
+def _table(choice: TableChoice, folder: Path) -> RegistryTable:
+    selection = choice.model_dump(include={"where", "sum_over", "ages", "years"})
+    if choice.simulate is None:
+        return read_table(folder / str(choice.table), **selection)
+    from ..cancer.simulate import simulate_table
+
+    return read_table(simulate_table(**choice.simulate.model_dump()), **selection)
+
+
+def _labelled(title: str, run: Run) -> str:
+    unlabelled = run.record.get("simulated") and "simulated" not in title.lower()
+    return f"{title} (simulated)" if unlabelled else title
+
+
+@contextmanager
+def _blaming(source: Source, location: Location) -> Iterator[None]:
+    """Put the study file's line in front of any complaint about its input."""
+    try:
+        yield
+    except InputError as error:
+        raise source.error((*location, *getattr(error, "location", ())), str(error)) from None

@@ -1,0 +1,101 @@
+"""The keys of a study file."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr, model_validator
+
+from ...data.errors import InputError
+from ...data.ranges import parse_range
+from ..cancer.options import CancerOptions
+from ..options import BadKey, Options, Sampling
+from ..transmission.options import TransmissionOptions
+from .source import Source
+
+RangeText = Annotated[
+    str, BeforeValidator(lambda value: "{}-{}".format(*parse_range(value, "the range")))
+]
+
+
+def _folder_name(name: str) -> str:
+    if not name or len(name) > 60 or not all(c.isalnum() or c in "-_" for c in name):
+        raise InputError(f"'{name}' cannot name a folder. Use letters, digits, - and _.")
+    return name
+
+
+class Part(Options):
+    """One fit. `name` is its folder, and `title` its heading in the report."""
+
+    name: Annotated[str, AfterValidator(_folder_name)] | None = None
+    title: str | None = None
+
+
+class Simulation(Options):
+    """A table to simulate from a TSCE hazard, in place of a real one."""
+
+    r: float = Field(gt=0)
+    p: float = Field(lt=0, ge=-5)
+    q: float = Field(gt=0)
+    cases: float = Field(gt=0, le=1e9)
+    ages: RangeText = "30-84"
+    years: RangeText = "1973-2012"
+    seed: int = Field(default=0, ge=0)
+
+
+class TableChoice(Options):
+    """A registry table and the part of it to use. Paths are relative to the study file."""
+
+    table: str | None = None
+    simulate: Simulation | None = None
+    where: dict[str, Annotated[str, BeforeValidator(str)]] = Field(default_factory=dict)
+    sum_over: list[str] = Field(default_factory=list)
+    ages: RangeText | None = None
+    years: RangeText | None = None
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if (self.table is None) == (self.simulate is None):
+            raise InputError("give either table, which names a file, or a simulate section.")
+        return self
+
+
+class CancerPart(Part, TableChoice, CancerOptions):
+    mle: bool = False
+
+
+class TransmissionPart(Part, TransmissionOptions):
+    pass
+
+
+def _listed(value: Any) -> Any:
+    """`[cancer]` is short for one `[[cancer]]`."""
+    return value if isinstance(value, list | tuple) else [value]
+
+
+class Study(Options):
+    """Fits to run together, under one report."""
+
+    title: str = "Untitled study"
+    notes: list[str] = Field(default_factory=list)
+    sampling: Sampling = Sampling()
+    transmission: Annotated[list[TransmissionPart], BeforeValidator(_listed)] = Field(default=[])
+    cancer: Annotated[list[CancerPart], BeforeValidator(_listed)] = Field(default=[])
+
+    _source: Source = PrivateAttr(default_factory=Source)
+
+    @model_validator(mode="after")
+    def _named(self) -> Self:
+        if not self.parts():
+            raise InputError("there is nothing to fit. Add a [cancer] or [transmission] section.")
+        return self
+
+    def parts(self) -> dict[str, tuple[tuple[str, int], Any]]:
+        """Each fit with its place in the study, by folder name."""
+        found = {}
+        for kind in ("transmission", "cancer"):
+            listed = getattr(self, kind)
+            for i, part in enumerate(listed):
+                name = part.name or (kind if len(listed) == 1 else f"{kind}-{i + 1}")
+                if name.casefold() in map(str.casefold, found):
+                    raise BadKey((kind, i, "name"), f"the name '{name}' is taken. Choose another.")
+                found[name] = (kind, i), part
+        return found

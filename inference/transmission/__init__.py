@@ -1,0 +1,1 @@
+"""Analysing, calibrating and projecting transmission models."""

@@ -1,0 +1,82 @@
+"""Disease-free and endemic equilibria, differentiable by the implicit function theorem."""
+
+from collections.abc import Callable
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from ..linear import eigenvalues, solve
+from .system import System
+
+TOLERANCE = 1e-11
+MAX_STEPS = 200
+
+
+def disease_free(system: System) -> Array:
+    """The equilibrium with nobody infected. NaN if there is none.
+
+    Without infection the rates must not depend on the state, so that one linear solve finds it.
+    """
+    clean, empty = np.flatnonzero(~system.infected), jnp.zeros(system.size)
+    anyone = jnp.asarray(~system.infected, float)
+
+    def derivative(stock: Array) -> Array:
+        return system.derivative(anyone, empty.at[clean].set(stock))[clean]
+
+    nobody = jnp.zeros(len(clean))
+    stock = solve(jax.jacfwd(derivative)(nobody), -derivative(nobody))
+    return _verified(system.derivative, empty.at[clean].set(stock))
+
+
+def equilibrium(system: System) -> Array:
+    """The equilibrium with the most infection: endemic if there is one, else disease-free.
+
+    NaN if the solver fails.
+    """
+
+    def tangent_solve(linear: Callable[[Array], Array], right: Array) -> Array:
+        return solve(jax.jacfwd(linear)(right), right)
+
+    return jax.lax.custom_root(
+        system.derivative,
+        jnp.ones(system.size),
+        lambda _, start: _descend(system.derivative, start),
+        tangent_solve,
+    )
+
+
+def growth_rate(system: System, y: Array) -> Array:
+    """The largest real part of the Jacobian's eigenvalues, per year: below 0, `y` is stable."""
+    return eigenvalues(jax.jacfwd(system.derivative)(y)).real.max()
+
+
+def _verified(derivative: Callable[[Array], Array], y: Array) -> Array:
+    return jnp.where(jnp.abs(derivative(y)).max() < 100 * TOLERANCE, y, jnp.nan)
+
+
+def _descend(derivative: Callable[..., Array], start: Array) -> Array:
+    """Newton's method on y = G(y), from a state in which everybody is infectious.
+
+    G(y) is the steady state under the rates that y gives: one linear solve. G saturates, so
+    Newton's steps descend on its highest fixed point. On dy/dt = 0 itself they often land on the
+    unstable disease-free state. A step to a negative state is replaced by G(y).
+    """
+
+    def step(carry: tuple[Array, Array, int]) -> tuple[Array, Array, int]:
+        y, _, count = carry
+        change = derivative(y, y)
+        at_fixed_rates = jax.jacfwd(derivative, 1)(y, y)
+        settled = y - solve(at_fixed_rates, change)
+        through_rates = jax.jacfwd(derivative, 0)(y, settled)
+        newton = y - solve(at_fixed_rates + through_rates, change)
+        new = jnp.maximum(jnp.where(jnp.all(newton > -TOLERANCE), newton, settled), 0)
+        return new, jnp.abs(new - y).max(), count + 1
+
+    y, _, _ = jax.lax.while_loop(
+        lambda carry: (carry[1] > TOLERANCE) & (carry[2] < MAX_STEPS),
+        step,
+        (start, jnp.array(jnp.inf), 0),
+    )
+    return _verified(derivative, jnp.where(y < TOLERANCE**2, 0, y))

@@ -1,0 +1,69 @@
+"""A model with its parameter values, as a system of ODEs in one flat state vector."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from ..arrays import Numeric
+from ..flows import ALL, CompartmentModel, Entry, Exit, Flow, Parameters, State, Values
+
+
+class System:
+    """dy/dt = inflow - outflow. Values may be JAX tracers; any that are left out take defaults."""
+
+    def __init__(self, model: CompartmentModel, values: Values) -> None:
+        unknown = set(values) - set(model.parameters)
+        if unknown:
+            raise ValueError(
+                f"{model.name} has no {', '.join(sorted(unknown))}. "
+                f"Choose from: {', '.join(model.parameters)}."
+            )
+        self.model = model
+        self.values = {k: jnp.asarray(v, float) for k, v in {**model.defaults(), **values}.items()}
+        self.parameters = Parameters(**self.values)
+        self.group_shape = np.broadcast_shapes(*(value.shape for value in self.values.values()))
+        self.groups = int(np.prod(self.group_shape))
+        self.size = len(model.compartments) * self.groups
+
+    def changed(self, values: Values) -> "System":
+        return System(self.model, {**self.values, **values})
+
+    def uncontrolled(self) -> "System":
+        return self.changed(self.model.uncontrolled(self.values))
+
+    @cached_property
+    def infected(self) -> np.ndarray:
+        """Which entries of the state vector carry infection."""
+        return np.repeat(np.isin(self.model.compartments, self.model.infected), self.groups)
+
+    def state(self, y: Array) -> State:
+        """The state vector by compartment name."""
+        rows = y.reshape(-1, *self.group_shape)
+        return {name: rows[i] for i, name in enumerate(self.model.compartments)}
+
+    def outputs(self, y: Array) -> dict[str, Array]:
+        return dict(self.model.outputs(self.state(y), self.parameters))
+
+    def derivative(
+        self, y: Array, stock: Array | None = None, keep: Callable[[Flow], bool] | None = None
+    ) -> Array:
+        """dy/dt from the flows that `keep` accepts.
+
+        Rates are evaluated at `y` and act on `stock`, which is `y` unless given. At fixed rates
+        the result is linear in `stock`, which the equilibrium solver relies on.
+        """
+        people = self.state(y if stock is None else stock)
+        change: dict[str, Numeric] = dict.fromkeys(people, jnp.zeros(self.group_shape))
+        for flow in filter(keep, self.model.flows(self.state(y), self.parameters)):
+            if isinstance(flow, Entry):
+                change[flow.target] += flow.rate
+                continue
+            for source in people if flow.source == ALL else [flow.source]:
+                moving = flow.rate * people[source]
+                change[source] -= moving
+                if not isinstance(flow, Exit):
+                    change[flow.target] += moving
+        return jnp.stack(list(change.values())).ravel()

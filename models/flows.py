@@ -1,0 +1,108 @@
+"""The words in which a transmission model is written: compartments, parameters and flows.
+
+States are shares of a population, and rates are per year. In a model with activity groups every
+compartment is a vector with one entry for each group, and so may every rate be.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from types import SimpleNamespace
+from typing import Literal
+
+from .arrays import Numeric
+
+ALL = "*"
+State = Mapping[str, Numeric]
+Parameters = SimpleNamespace
+Value = float | tuple[float, ...]
+Values = Mapping[str, Numeric]
+Kind = Literal["rate", "proportion", "shares", "signed", "switch"]
+
+
+@dataclass(frozen=True)
+class Entry:
+    """People join `target`, at an absolute `rate`."""
+
+    target: str
+    rate: Numeric
+
+
+@dataclass(frozen=True)
+class Transition:
+    """Each person in `source` moves to `target` at `rate`."""
+
+    source: str
+    target: str
+    rate: Numeric
+
+
+@dataclass(frozen=True)
+class Infection(Transition):
+    """A transition caused by contact; `rate` is the force of infection."""
+
+
+@dataclass(frozen=True)
+class Exit:
+    """Each person in `source`, which may be `ALL`, leaves the population at `rate`."""
+
+    source: str
+    rate: Numeric
+
+
+Flow = Entry | Transition | Exit
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A default, its meaning, and the values allowed.
+
+    A "rate" is 0 or more, a "proportion" from 0 to 1, "shares" sum to 1, a "signed" value is from
+    -1 to 1, and a "switch" is 0 or 1. A `control` is an intervention: R0 takes it as 0.
+    """
+
+    default: Value
+    meaning: str
+    kind: Kind = "rate"
+    control: bool = False
+
+
+@dataclass(frozen=True)
+class Preset:
+    """Named parameter values, with a sentence on their source and their faults."""
+
+    about: str
+    values: Mapping[str, Value] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class CompartmentModel:
+    """A transmission model. Its dynamics, equilibria and R0 all derive from `flows`.
+
+    `infected` lists the compartments that carry infection. `outputs` names what can be observed.
+    `programmes` lists, for each way to vaccinate, the coverages that it raises together.
+    """
+
+    name: str
+    _: KW_ONLY
+    compartments: Sequence[str]
+    infected: Sequence[str]
+    parameters: Mapping[str, Parameter]
+    flows: Callable[[State, Parameters], Sequence[Flow]]
+    outputs: Callable[[State, Parameters], Mapping[str, Numeric]]
+    presets: Mapping[str, Preset] = field(default_factory=dict)
+    programmes: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    equations: str = ""
+
+    def defaults(self) -> dict[str, Value]:
+        return {name: parameter.default for name, parameter in self.parameters.items()}
+
+    def uncontrolled(self, values: Values) -> dict[str, Numeric]:
+        """The same values with every intervention turned off."""
+        return {
+            name: 0.0 * value if self.parameters[name].control else value
+            for name, value in values.items()
+        }
+
+    def __repr__(self) -> str:
+        rows = [f"  {name} = {p.default}: {p.meaning}" for name, p in self.parameters.items()]
+        return "\n".join([f"Model {self.name}", self.equations, "Parameters", *rows])

@@ -1,0 +1,4 @@
+from .catalogue import plot as plot
+from .html import publish as publish
+from .html import redraw as redraw
+from .html import render as render

@@ -1,0 +1,33 @@
+"""Which page each kind of run gets, and its figures as matplotlib objects."""
+
+from matplotlib.figure import Figure
+
+from ..data.errors import InputError, unknown_name
+from ..inference.runs.run import Run
+from . import drawing
+from .page import Chart, Page
+from .pages import cancer, transmission
+
+_PAGES = {
+    "cancer": cancer.page,
+    "transmission": transmission.page,
+    "study": lambda run: Page("", []),
+}
+
+
+def page_of(run: Run) -> Page:
+    return _PAGES[run.kind](run)
+
+
+def draw(run: Run, chart: Chart) -> Figure:
+    return drawing.render(chart, run.tables[chart.name], bool(run.record.get("simulated")))
+
+
+def plot(run: Run, name: str | None = None) -> Figure:
+    """One of the report's figures, named as its CSV is; by default the first."""
+    charts = {chart.name: chart for chart in page_of(run).charts()}
+    if not charts:
+        raise InputError(f"this run has no figure of its own. Its parts: {list(run.parts)}.")
+    if name is not None and name not in charts:
+        raise InputError(unknown_name("figure", name, charts))
+    return draw(run, charts[name or next(iter(charts))])

@@ -1,0 +1,110 @@
+"""The look of every figure, and the marks that they share."""
+
+import io
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib
+import pandas as pd
+from matplotlib import ticker
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from .page import Chart
+
+# Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
+COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
+DASHES = ["-", "--", "-.", ":"]
+GREY = "#666666"
+WIDTH = 6.6
+_STYLE: Any = {
+    "font.size": 9.5,
+    "axes.titlesize": 10,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "#e8e8e8",
+    "legend.frameon": False,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "hpvfit",
+    "text.parse_math": False,  # A user's "$5" is text.
+}
+
+
+@contextmanager
+def _styled() -> Iterator[None]:
+    with matplotlib.rc_context(_STYLE):
+        yield
+
+
+def render(chart: Chart, table: pd.DataFrame, simulated: bool) -> Figure:
+    with _styled():
+        figure = Figure(figsize=(WIDTH, 3.6), layout="constrained")
+        chart.draw(figure, table)
+        if simulated:
+            figure.suptitle("SIMULATED DATA", x=0.99, ha="right", color=COLOURS[1], size=9)
+    return figure
+
+
+def to_svg(figure: Figure) -> bytes:
+    buffer = io.BytesIO()
+    with _styled():
+        figure.savefig(buffer, format="svg", dpi=130, metadata={"Date": None, "Creator": None})
+    return buffer.getvalue()
+
+
+def colour(index: int) -> str:
+    return COLOURS[index % len(COLOURS)]
+
+
+def band(axes: Axes, x: Any, table: pd.DataFrame, index: int = 0, label: str | None = None) -> None:
+    """The median as a line, and the 95% interval as a shade."""
+    axes.fill_between(x, table["q2.5"], table["q97.5"], color=colour(index), alpha=0.18, lw=0)
+    axes.plot(x, table["q50"], color=colour(index), ls=DASHES[index % len(DASHES)], label=label)
+
+
+def whiskers(
+    axes: Axes, y: Any, table: pd.DataFrame, index: int = 0, label: str | None = None
+) -> None:
+    """Each median as a dot on its horizontal 95% interval."""
+    axes.hlines(y, table["q2.5"], table["q97.5"], color=colour(index), lw=2)
+    axes.plot(table["q50"], y, "o", color=colour(index), ms=5, label=label)
+
+
+def rows(axes: Axes, labels: Any) -> None:
+    """Name the rows 0, 1, ... of a whisker plot, from the top down."""
+    axes.set_yticks(range(len(labels)), [str(label) for label in labels])
+    axes.set_ylim(len(labels) - 0.5, -0.5)
+
+
+def log_scale(axis: Any) -> None:
+    """A log axis with plain numbers, whether it spans a tenth of a decade or ten."""
+    axis.axes.set(**{f"{axis.axis_name}scale": "log"})
+    low, high = sorted(axis.get_view_interval())
+    if high / low < 4:
+        axis.set_major_locator(ticker.MaxNLocator(5))
+    elif high / low < 200:
+        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+    axis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
+    axis.set_minor_locator(ticker.NullLocator())
+
+
+def percent_scale(axis: Any) -> None:
+    axis.set_major_formatter(ticker.PercentFormatter(1))
+
+
+def panels(figure: Figure, count: int, columns: int = 3, height: float = 1.9) -> list[Axes]:
+    """`count` axes in a grid, the figure growing to hold them."""
+    columns = 2 if count == 4 else min(columns, count)
+    lines = math.ceil(count / columns)
+    figure.set_size_inches(WIDTH, lines * height + 0.5)
+    return [figure.add_subplot(lines, columns, i + 1) for i in range(count)]
+
+
+def legend(figure: Figure, axes: Axes, title: str | None = None, columns: int = 3) -> None:
+    """One legend, under the whole figure."""
+    handles, labels = axes.get_legend_handles_labels()
+    figure.legend(handles, labels, loc="outside lower center", ncols=columns, title=title)

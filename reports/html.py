@@ -1,0 +1,55 @@
+"""A run as one self-contained HTML page."""
+
+import base64
+from pathlib import Path
+
+import jinja2
+
+from ..data import spreadsheet
+from ..inference.progress import progress
+from ..inference.runs.folders import replace_text
+from ..inference.runs.run import Run
+from ..inference.runs.store import REPORT, load_run, save_run
+from .catalogue import draw, page_of
+from .drawing import to_svg
+from .page import Chart
+
+
+def render(run: Run) -> str:
+    """The report's HTML. It needs no network and no other file."""
+    progress("Drawing the report")
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    sections = [(each, page_of(each)) for each in [run, *run.parts.values()]]
+    return environment.get_template("report.html").render(
+        run=run, sections=sections, svg=_svg, csv=_csv, kind=lambda block: type(block).__name__
+    )
+
+
+def publish(run: Run, folder: str | Path) -> Path:
+    """Store the run with its report, and return the report's path."""
+    return save_run(run, folder, render) / REPORT
+
+
+def redraw(folder: str | Path) -> Path:
+    """Write a stored run's report anew, and return its path."""
+    path = Path(folder) / REPORT
+    replace_text(path, render(load_run(folder)))
+    return path
+
+
+def _address(media_type: str, content: bytes) -> str:
+    return f"data:{media_type};base64,{base64.b64encode(content).decode()}"
+
+
+def _svg(run: Run, chart: Chart) -> str:
+    return _address("image/svg+xml", to_svg(draw(run, chart)))
+
+
+def _csv(run: Run, chart: Chart) -> str:
+    return _address("text/csv", spreadsheet.to_csv(run.tables[chart.name], digits=6).encode())

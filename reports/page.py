@@ -1,0 +1,48 @@
+"""What a report is made of. Each kind of run fills one `Page`, and one template shows them all."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A figure. `draw` fills it from the run's table `name`, which is also its CSV."""
+
+    name: str
+    caption: str
+    alt: str
+    draw: Callable[[Figure, pd.DataFrame], None]
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    caption: str
+    frame: pd.DataFrame
+    folded: bool = False
+
+
+@dataclass(frozen=True)
+class Equations:
+    text: str
+
+
+Block = Chart | Table | Equations
+
+
+@dataclass
+class Page:
+    """The question and its answers first, then evidence, diagnostics, and the model."""
+
+    question: str
+    answers: list[str]
+    evidence: list[Block] = field(default_factory=list)
+    diagnostics: list[Block] = field(default_factory=list)
+    model: list[Block] = field(default_factory=list)
+    methods: str = ""
+
+    def charts(self) -> list[Chart]:
+        blocks = [*self.evidence, *self.diagnostics, *self.model]
+        return [block for block in blocks if isinstance(block, Chart)]

@@ -1,0 +1,139 @@
+"""The blocks that every sampled run shares: priors against posteriors, and the chains."""
+
+import math
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ...inference.runs.run import Run
+from .. import drawing
+from ..page import Block, Chart, Equations, Table
+from ..wording import cell, number
+
+_VERDICTS = {"data": "the data", "prior": "the prior", "conflict": "prior and data conflict"}
+
+
+def diagnostics(run: Run) -> list[Block]:
+    learning = pd.DataFrame(
+        {
+            "Quantity": row["name"],
+            "Prior": cell(row, prefix="prior_"),
+            "Posterior": cell(row),
+            "Contraction": f"{row.contraction:z.2f}",
+            "Decided by": _VERDICTS[row.decided_by],
+        }
+        for _, row in run.tables["learning"].iterrows()
+    )
+    return [
+        Chart(
+            "prior_posterior",
+            "Prior against posterior. Where the two are alike, the data said little.",
+            "For each parameter, a histogram of the posterior over a line for the prior.",
+            _prior_posterior,
+        ),
+        Table(
+            "What the data decided: medians with 95% intervals. Contraction is the share of the "
+            "prior's variance that the data removed; below 0.5, the prior decided.",
+            learning,
+        ),
+        Chart(
+            "trace",
+            "Traces. Healthy chains overlap, and none drifts.",
+            "For each parameter, the value in every chain against the number of the draw.",
+            _trace,
+        ),
+        Chart(
+            "ranks",
+            "Rank plots. Healthy chains each stay near the even share, the dashed line.",
+            "For each parameter, the share of each chain's draws at each rank.",
+            _ranks,
+        ),
+        summary(run),
+    ]
+
+
+def summary(run: Run) -> Table:
+    frame = pd.DataFrame(
+        {
+            "Name": row["name"],
+            "Estimate (95% interval)": cell(row),
+            "Bulk ESS": number(row.ess_bulk),
+            "Tail ESS": number(row.ess_tail),
+            "R-hat": "–" if pd.isna(row.r_hat) else f"{row.r_hat:.3f}",
+        }
+        for _, row in run.tables["summary"].iterrows()
+    )
+    shown = frame.iloc[:, :2] if "mle" in run.record else frame
+    return Table("Every parameter", shown, folded=True)
+
+
+def model(run: Run) -> list[Block]:
+    blocks: list[Block] = [Equations(run.record["equations"])]
+    if "priors" in run.tables:
+        priors = pd.DataFrame(
+            {
+                "Parameter": row["name"],
+                "Meaning": row.meaning,
+                "Prior": row.prior,
+                "95% of the prior": f"{number(row['q2.5'])} to {number(row['q97.5'])}",
+            }
+            for _, row in run.tables["priors"].iterrows()
+        )
+        blocks.append(Table("Priors", priors))
+    return blocks
+
+
+def methods(run: Run) -> str:
+    record = run.record
+    last = record["attempts"][-1]
+    thinned = f", keeping one transition in {last['thin']}" if last["thin"] > 1 else ""
+    return (
+        f"We sampled the posterior with the No-U-Turn sampler in hpvfit: {record['chains']} chains "
+        f"of {record['draws']:,} draws after {sum(last['windows'])} of warm-up{thinned} "
+        f"(seed {record['seed']}). The largest R-hat was {record['max_r_hat'] or math.nan:.3f}, "
+        f"the least bulk effective sample size was {record['min_ess_bulk'] or 0:,.0f}, and "
+        f"{record['divergences']} draws diverged. Estimates are posterior medians with "
+        "equal-tailed 95% intervals."
+    )
+
+
+def _panels(figure: Figure, table: pd.DataFrame) -> list:
+    groups = list(table.groupby("name", sort=False))
+    pairs = list(zip(drawing.panels(figure, len(groups), height=1.5), groups, strict=True))
+    for axes, (name, _) in pairs:
+        axes.set_title(str(name))
+        axes.locator_params(nbins=4)
+    return [(axes, part) for axes, (_, part) in pairs]
+
+
+def prior_and_posterior(axes: Axes, table: pd.DataFrame) -> None:
+    shade: dict[str, Any] = {"color": drawing.colour(0), "alpha": 0.6, "lw": 0}
+    axes.fill_between(table.value, table.posterior, step="mid", label="Posterior", **shade)
+    axes.plot(table.value, table.prior, color=drawing.colour(1), ls="--", label="Prior")
+    axes.set_yticks([])
+
+
+def _prior_posterior(figure: Figure, table: pd.DataFrame) -> None:
+    for axes, part in _panels(figure, table):
+        prior_and_posterior(axes, part)
+    figure.supylabel("Probability density", size=9.5)
+    drawing.legend(figure, figure.axes[0])
+
+
+def _trace(figure: Figure, table: pd.DataFrame) -> None:
+    for axes, part in _panels(figure, table):
+        for i, (_, chain) in enumerate(part.groupby("chain")):
+            axes.plot(chain.draw, chain.value, color=drawing.colour(i), lw=0.5, alpha=0.7)
+    figure.supxlabel("Draw", size=9.5)
+
+
+def _ranks(figure: Figure, table: pd.DataFrame) -> None:
+    for axes, part in _panels(figure, table):
+        for i, (_, chain) in enumerate(part.groupby("chain")):
+            axes.step(chain["rank"], chain.share, where="mid", color=drawing.colour(i), lw=1)
+        axes.axhline(part.share.mean(), color="black", ls="--", lw=0.8)
+        axes.set_ylim(0, max(0.1, 1.1 * part.share.max()))
+    figure.supxlabel("Rank among the draws of all chains", size=9.5)
+    figure.supylabel("Share of a chain's draws", size=9.5)

@@ -1,0 +1,64 @@
+"""Numbers as a reader wants them."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+_SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def number(value: float) -> str:
+    """Three significant figures, or a whole number from 1,000 on."""
+    if not math.isfinite(value):
+        return "–" if math.isnan(value) else f"{'−' if value < 0 else ''}∞"
+    size = abs(value)
+    if size == 0:
+        return "0"
+    if size < 1e-3 or size >= 1e12:
+        mantissa, exponent = f"{value:.2e}".split("e")
+        text = f"{mantissa}×10{str(int(exponent)).translate(_SUPERSCRIPT)}"
+    else:
+        text = f"{value:,.0f}" if size >= 99.95 else f"{value:#.3g}"
+    return text.replace("-", "−")
+
+
+def percent(share: float) -> str:
+    if not math.isfinite(share):
+        return "–"
+    digits = 0 if abs(share) < 5e-5 or abs(share) == 1 else 2 if abs(share) < 0.01 else 1
+    return f"{100 * share:z.{digits}f}%".replace("-", "−")
+
+
+def probability(share: float) -> str:
+    """A share of draws. A few thousand of them cannot show that anything is certain."""
+    return "over 99%" if share > 0.99 else "under 1%" if share < 0.01 else f"{share:.0%}"
+
+
+def estimate(row: Any, show: Callable[[float], str] = number, unit: str = "") -> str:
+    """A median with its interval, for a sentence."""
+    return f"{show(row['q50'])}{unit} (95% interval {show(row['q2.5'])} to {show(row['q97.5'])})"
+
+
+def cell(row: Any, show: Callable[[float], str] = number, prefix: str = "") -> str:
+    """A median with its interval, for a table."""
+    low, middle, high = (show(row[f"{prefix}{key}"]) for key in ("q2.5", "q50", "q97.5"))
+    return f"{middle} ({low} to {high})"
+
+
+def listing(items: list[str]) -> str:
+    return " and ".join([", ".join(items[:-1]), items[-1]] if len(items) > 1 else items)
+
+
+def quantity(name: str) -> str:
+    """A model output's name in words: prevalence_female is "prevalence in women"."""
+    people = {"female": "women", "male": "men"}
+    *words, last = name.split("_")
+    if words[:1] == ["prevalence"]:
+        words = [*words[1:], "prevalence"]
+    if last in people:
+        return f"{' '.join(words)} in {people[last]}"
+    return " ".join([last, *words] if words == ["prevalence"] else [*words, last])
+
+
+def sentence(text: str) -> str:
+    return text[:1].upper() + text[1:]
