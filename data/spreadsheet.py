@@ -24,8 +24,14 @@ def to_csv(frame: pd.DataFrame, digits: int = 12) -> str:
 
 def from_csv(path: Path, text: Sequence[str]) -> pd.DataFrame:
     """The frame that `to_csv` wrote, given the names of its text columns."""
-    converters = {_guard(name): _unguard for name in text}
-    return pd.read_csv(path, converters=converters).rename(columns=_unguard)
+    frame = pd.read_csv(path, dtype=str, keep_default_na=False).rename(columns=_unguard)
+    for name in frame.columns:
+        column = frame[name]
+        if name in text:
+            frame[name] = column.map(_unguard)
+        else:
+            frame[name] = pd.to_numeric(column.replace({"True": "1", "False": "0"}))
+    return frame
 
 
 def _guard(value: str) -> str:

@@ -2,7 +2,6 @@ from .cancer import tsce as tsce
 from .dynamics.equilibrium import disease_free as disease_free
 from .dynamics.equilibrium import equilibrium as equilibrium
 from .dynamics.equilibrium import growth_rate as growth_rate
-from .dynamics.reproduction import critical_coverage as critical_coverage
 from .dynamics.reproduction import next_generation_matrix as next_generation_matrix
 from .dynamics.reproduction import reproduction_number as reproduction_number
 from .dynamics.system import System as System

@@ -49,14 +49,21 @@ class CancerStructure:
         rates = self.parameters(theta, data["central_age"])
         slopes = [theta[f"{axis}_slope"] for axis in self.axes]
         effect = jnp.concatenate(slopes) @ data["effect_basis"] if slopes else 0.0
-        start, end, group = data["group_start"], data["group_end"], data["group"]
+        start, end = data["group_start"], data["group_end"]
         if self.on == "r":
             # The rate factorises, so the hazard is needed once an age group, not once a cell.
-            log_rate = jnp.log(tsce.mean_hazard(start, end, **rates))[group] + effect
+            log_rate = by_cell(jnp.log(tsce.mean_hazard(start, end, **rates)), data) + effect
         else:
             rates[self.on] = rates[self.on] * jnp.exp(effect)
-            log_rate = jnp.log(tsce.mean_hazard(start[group], end[group], **rates))
+            log_rate = jnp.log(tsce.mean_hazard(by_cell(start, data), by_cell(end, data), **rates))
         return log_rate + data["log_person_years"]
+
+
+def by_cell(by_age_group: Array, data: Variables) -> Array:
+    """Each cell's value. In a full grid that is a broadcast, whose gradient needs no scatter."""
+    if "group" in data:
+        return by_age_group[data["group"]]
+    return jnp.repeat(by_age_group, len(data["log_person_years"]) // len(by_age_group))
 
 
 def build(table: RegistryTable, options: CancerOptions) -> tuple[Problem, Layout]:
@@ -73,10 +80,11 @@ def build(table: RegistryTable, options: CancerOptions) -> tuple[Problem, Layout
         "log_person_years": np.log(cells.person_years.to_numpy(float)),
         "group_start": groups[:, 0],
         "group_end": groups[:, 1],
-        "group": group.ravel().astype(np.int32),
         "central_age": np.array((groups.min() + groups.max()) / 2),
         "ages": ages,
     }
+    if np.ptp(np.bincount(group.ravel())) > 0:
+        data["group"] = group.ravel().astype(np.int32)
     if layout.splines:
         points = midpoints(cells)
         bases = [spline.basis(points[axis]) for axis, spline in layout.splines.items()]

@@ -3,7 +3,7 @@
 import jax
 
 from ...data.cache import cache_folder
-from ...models import precision as precision
+from ...models import jax_settings as jax_settings
 from .. import compat as compat
 
 if jax.config.values["jax_compilation_cache_dir"] is None:

@@ -12,7 +12,7 @@ from ..runs.run import Caution
 
 Draws = Mapping[str, np.ndarray]
 
-DECIDED_BELOW = 0.5
+_DECIDED_BY = {0.5: "prior", 0.8: "both", np.inf: "data"}  # For a contraction below each bound.
 CONFLICT_BEYOND = 0.99
 
 
@@ -37,7 +37,7 @@ def learning(posterior: Draws, prior: Draws, unknowns: Sequence[Unknown]) -> pd.
         if centre > CONFLICT_BEYOND or (centre < 1 - CONFLICT_BEYOND and not may_be_small):
             verdict = "conflict"
         else:
-            verdict = "prior" if contraction < DECIDED_BELOW else "data"
+            verdict = next(word for bound, word in _DECIDED_BY.items() if not contraction >= bound)
         rows.append(
             {"name": name}
             | {f"prior_{key}": float(value) for key, value in quantiles(before).items()}

@@ -16,7 +16,7 @@ from .density import Density
 from .diagnostics import Diagnostics, diagnose
 from .problem import Problem
 
-PRIOR_DRAWS = 2000
+PRIOR_DRAWS = 4000
 PREDICTIVE_DRAWS = 250  # For each chain.
 
 

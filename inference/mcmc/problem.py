@@ -50,6 +50,7 @@ class Problem:
     """A model with its priors and data. Print it to see them; `pymc()` gives the `pm.Model`.
 
     `start` holds first guesses for the search for the mode; others begin at the prior's median.
+    `target_accept` is the acceptance rate to try first: higher suits a curved posterior.
     """
 
     structure: Structure
@@ -58,6 +59,7 @@ class Problem:
     coords: Mapping[str, Any]
     equations: str
     start: Mapping[str, float] = field(default_factory=dict)
+    target_accept: float = 0.8
 
     def pymc(self) -> pm.Model:
         """A new PyMC model, which any PyMC sampler accepts.

@@ -34,7 +34,7 @@ class Effort:
 
     def raised(self, found: Diagnostics) -> "Effort":
         """Smaller steps against divergences; longer runs against slow mixing."""
-        target = {0.8: 0.95, 0.95: 0.99}.get(self.target, 0.998)
+        target = 1 - (1 - self.target) / 4
         ess = min(found.min_ess_bulk, found.min_ess_tail)
         longer = max(2.5 * MIN_ESS / max(ess, 1), 2 if found.max_r_hat > MAX_R_HAT else 1)
         return Effort(
@@ -67,7 +67,7 @@ def sample(problem: Problem, sampling: Sampling | None = None) -> Posterior:
 
     names = [unknown.name for unknown in problem.unknowns]
     names += [name for name in density.deterministics if not density.dims(name)]
-    effort, attempts = Effort(), []
+    effort, attempts = Effort(target=problem.target_accept), []
     while True:
         stage = f"Sampling, try {len(attempts) + 1}" if attempts else "Sampling"
         with timed(timings, "sampling"):

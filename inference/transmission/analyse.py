@@ -1,7 +1,5 @@
 """A transmission model at fixed parameter values: its thresholds, equilibrium and trajectory."""
 
-from collections.abc import Mapping
-from functools import partial
 from typing import Any
 
 import jax
@@ -9,12 +7,10 @@ import numpy as np
 import pandas as pd
 
 from ...data.errors import InputError
-from ...models.dynamics.equilibrium import disease_free, equilibrium, growth_rate
-from ...models.dynamics.reproduction import critical_coverage, reproduction_number
+from ...models.dynamics.equilibrium import disease_free, growth_rate
 from ...models.dynamics.system import System
-from ...models.dynamics.trajectory import trajectory
-from ...models.flows import CompartmentModel, Values
-from .. import mcmc as mcmc
+from ...models.flows import CompartmentModel
+from .ensemble import Ensemble
 from .values import MAX_YEARS, Settings, find_model, resolve
 
 
@@ -24,7 +20,16 @@ def analyse(
     """R0, the control reproduction number, critical coverages, and the equilibrium as set."""
     model = find_model(model)
     values = resolve(model, preset, settings)
-    found = jax.tree.map(float, _analysis(model, as_arrays(values)))
+    single = Ensemble(model, values)
+    settled, outputs = single.equilibrium()
+    found = {
+        "r0": single.uncontrolled().reproduction_number(),
+        "r_control": single.reproduction_number(),
+        "outputs": outputs,
+        "growth": single.solve(_growth_rates, settled),
+        "coverage": single.critical_coverages(),
+    }
+    found = jax.tree.map(lambda rows: float(rows[0]), found)
     _refuse_failure([found["r0"], found["r_control"], *found["outputs"].values()], "equilibrium")
     prevalence = {
         name.removeprefix("prevalence_"): value
@@ -60,38 +65,17 @@ def simulate(
     if not 1 <= years <= MAX_YEARS:
         raise InputError(f"cannot simulate {years:,} years. Give 1 to {MAX_YEARS:,}.")
     model = find_model(model)
-    values = resolve(model, preset, settings)
-    frame = pd.DataFrame(jax.device_get(_simulation(model, as_arrays(values), years)))
+    single = Ensemble(model, resolve(model, preset, settings))
+    _, outputs = single.trajectory(single.uncontrolled().equilibrium()[0], np.arange(years + 1))
+    frame = pd.DataFrame({name: rows[0] for name, rows in outputs.items()})
     _refuse_failure(frame, "trajectory")
     frame.insert(0, "year", np.arange(years + 1))
     return frame
 
 
-def as_arrays(values: Values) -> dict[str, np.ndarray]:
-    return {name: np.asarray(value, float) for name, value in values.items()}
-
-
-@partial(jax.jit, static_argnums=0)
-def _analysis(model: CompartmentModel, values: Values) -> dict[str, Any]:
-    system = System(model, values)
-    settled = equilibrium(system)
-    return {
-        "r0": reproduction_number(system.uncontrolled()),
-        "r_control": reproduction_number(system),
-        "outputs": system.outputs(settled),
-        "growth": {
-            "disease_free": growth_rate(system, disease_free(system)),
-            "equilibrium": growth_rate(system, settled),
-        },
-        "coverage": {k: critical_coverage(system, v) for k, v in model.programmes.items()},
-    }
-
-
-@partial(jax.jit, static_argnums=(0, 2))
-def _simulation(model: CompartmentModel, values: Values, years: int) -> Mapping[str, Any]:
-    system = System(model, values)
-    states = trajectory(system, equilibrium(system.uncontrolled()), np.arange(years + 1))
-    return jax.vmap(system.outputs)(states)
+def _growth_rates(system: System, settled: Any) -> dict[str, Any]:
+    free = disease_free(system)
+    return {"disease_free": growth_rate(system, free), "equilibrium": growth_rate(system, settled)}
 
 
 def _refuse_failure(numbers: Any, what: str) -> None:

@@ -13,6 +13,7 @@ from ..options import Sampling
 from ..progress import progress, timed
 from ..runs.run import Caution, Run
 from . import scenarios
+from .ensemble import Ensemble
 from .model import refuse_unreachable, transmission_model
 from .options import TransmissionOptions
 
@@ -23,7 +24,8 @@ def fit_transmission(options: TransmissionOptions, sampling: Sampling | None = N
     progress("Checking that the model can reach the targets")
     refuse_unreachable(problem, options)
     posterior = sample(problem, sampling)
-    fitted = posterior.evaluate(["fitted"], spaced=True)["fitted"]
+    at_targets = [posterior.values[target.quantity] for target in options.targets]
+    fitted = np.stack(at_targets, axis=-1)[:, posterior.spaced()].reshape(-1, len(at_targets))
     replicated = draw_proportions(posterior.rng, fitted, problem.data["effective_n"])
     run = posterior.to_run("transmission", f"The {model.name} model", replicated, judged=["r0"])
     run.tables["targets"] = _targets(options, posterior, fitted, replicated)
@@ -32,9 +34,9 @@ def fit_transmission(options: TransmissionOptions, sampling: Sampling | None = N
 
     progress("Projecting the scenarios")
     with timed(posterior.timings, "scenarios"):
-        draws = scenarios.repeated(options.values(), len(posterior.flat("r0")))
-        draws |= {unknown.name: posterior.flat(unknown.name) for unknown in problem.unknowns}
-        needed = scenarios.coverages_needed(model, draws)
+        sampled = {unknown.name: posterior.flat(unknown.name) for unknown in problem.unknowns}
+        draws = Ensemble(model, options.values(), sampled)
+        needed = draws.critical_coverages()
         tables, failures = scenarios.project(options, draws)
     run.tables |= tables
     if needed:

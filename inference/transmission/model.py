@@ -14,10 +14,9 @@ from ...models.dynamics.reproduction import reproduction_number
 from ...models.dynamics.system import System
 from ...models.flows import CompartmentModel
 from ..likelihoods import observe_proportions, proportion_data
-from ..mcmc.density import density_of
 from ..mcmc.problem import Problem, Variables, wrap_jax
 from ..options import BadKey
-from .analyse import as_arrays
+from .ensemble import Ensemble, as_arrays
 from .options import TransmissionOptions
 
 _PRIOR_TAIL = 0.0005
@@ -67,6 +66,7 @@ def transmission_model(options: TransmissionOptions) -> Problem:
         data,
         {"target": labels},
         f"{options.definition.equations}\n{observed}".strip(),
+        target_accept=0.95,  # A few targets pin many parameters to a thin, curved sheet.
     )
 
 
@@ -77,8 +77,8 @@ def refuse_unreachable(problem: Problem, options: TransmissionOptions) -> None:
     unit = np.vstack([corners, np.random.default_rng(0).random((1000, count))])
     levels = _PRIOR_TAIL + (1 - 2 * _PRIOR_TAIL) * unit
     values = {u.name: u.prior.scipy().ppf(levels[:, i]) for i, u in enumerate(problem.unknowns)}
-    density = density_of(problem)
-    fitted = density.evaluate(["fitted"], density.positions(values), problem.data)["fitted"]
+    _, outputs = Ensemble(options.definition, options.values(), values).equilibrium()
+    fitted = np.column_stack([outputs[target.quantity] for target in options.targets])
     if np.isnan(fitted).all():
         raise BadKey(("set",), "the model has no equilibrium here. Check for a rate of 0.")
     for i, target in enumerate(options.targets):

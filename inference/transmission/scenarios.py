@@ -1,34 +1,16 @@
 """Push parameter draws through to elimination thresholds and to prevalence over time."""
 
-from collections.abc import Callable, Mapping
-from functools import lru_cache
-from typing import Any
+from collections.abc import Mapping
 
 import jax
 import numpy as np
 import pandas as pd
 
-from ...models.dynamics.equilibrium import equilibrium
-from ...models.dynamics.reproduction import critical_coverage, reproduction_number
-from ...models.dynamics.system import System
-from ...models.dynamics.trajectory import trajectory
-from ...models.flows import CompartmentModel, Values
 from ..intervals import quantiles
-from ..mcmc.batches import over_draws
-from .analyse import as_arrays
+from .ensemble import Ensemble
 from .options import BASELINE, TransmissionOptions
 
 Draws = Mapping[str, np.ndarray]
-
-
-def repeated(values: Values, count: int) -> dict[str, np.ndarray]:
-    """Fixed values in the shape of draws."""
-    return {k: np.broadcast_to(v, (count, *v.shape)) for k, v in as_arrays(values).items()}
-
-
-def coverages_needed(model: CompartmentModel, draws: Draws) -> dict[str, np.ndarray]:
-    """Each programme's critical coverage, draw by draw; infinite where none is enough."""
-    return _thresholds(model)(draws, {}) if model.programmes else {}
 
 
 def coverage_table(needed: Draws) -> pd.DataFrame:
@@ -47,14 +29,18 @@ def coverage_table(needed: Draws) -> pd.DataFrame:
     return pd.concat(frames, ignore_index=True)
 
 
-def project(options: TransmissionOptions, draws: Draws) -> tuple[dict[str, pd.DataFrame], int]:
+def project(options: TransmissionOptions, draws: Ensemble) -> tuple[dict[str, pd.DataFrame], int]:
     """Tables of each scenario's course and its long run, and the count of solver failures."""
-    projection = _projection(options.definition, options.years)
     changes = {BASELINE: {}} | {each.name: options.changes(each) for each in options.projected()}
-    count = len(next(iter(draws.values())))
+    count, (start, _) = draws.count, draws.equilibrium()
     courses, endings, failures, baseline = [], [], 0, {}
     for name, change in changes.items():
-        result = projection((dict(draws), {**draws, **repeated(change, count)}), {})
+        after = draws.changed(change)
+        result = {
+            "course": after.trajectory(start, np.arange(options.years + 1))[1],
+            "settled": after.equilibrium()[1],
+            "r_control": after.reproduction_number(),
+        }
         numbers = np.hstack([x.reshape(count, -1) for x in jax.tree.leaves(result)])
         failed = np.isnan(numbers).any(axis=1)
         failures += int(failed.sum())
@@ -76,26 +62,3 @@ def project(options: TransmissionOptions, draws: Draws) -> tuple[dict[str, pd.Da
         ]
     tables = {"scenarios": pd.concat(courses, ignore_index=True), "long_run": pd.DataFrame(endings)}
     return tables, failures
-
-
-@lru_cache
-def _thresholds(model: CompartmentModel) -> Callable[[Any, Any], Any]:
-    def thresholds(values: Values, _: Any) -> dict[str, Any]:
-        system = System(model, values)
-        return {name: critical_coverage(system, keys) for name, keys in model.programmes.items()}
-
-    return over_draws(thresholds)
-
-
-@lru_cache
-def _projection(model: CompartmentModel, years: int) -> Callable[[Any, Any], Any]:
-    def projection(values: tuple[Values, Values], _: Any) -> dict[str, Any]:
-        before, after = (System(model, each) for each in values)
-        states = trajectory(after, equilibrium(before), np.arange(years + 1))
-        return {
-            "course": jax.vmap(after.outputs)(states),
-            "settled": after.outputs(equilibrium(after)),
-            "r_control": reproduction_number(after),
-        }
-
-    return over_draws(projection)

@@ -1,4 +1,4 @@
 """Cancer hazards. Ages are in years, and rates per person-year."""
 
-from .. import precision as precision
+from .. import jax_settings as jax_settings
 from . import tsce as tsce

@@ -1,3 +1,3 @@
 """Everything that derives from a list of flows: equilibria, R0 and trajectories."""
 
-from .. import precision as precision
+from .. import jax_settings as jax_settings

@@ -1,7 +1,5 @@
 """Reproduction numbers from the next-generation matrix (Brouwer 2015, section 2.1.1)."""
 
-from collections.abc import Sequence
-
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -46,23 +44,3 @@ def spectral_radius(matrix: Array) -> Array:
 def reproduction_number(system: System) -> Array:
     """The control reproduction number, per generation. It is R0 of `system.uncontrolled()`."""
     return spectral_radius(next_generation_matrix(system))
-
-
-def critical_coverage(system: System, coverages: Sequence[str]) -> Array:
-    """The least common value of `coverages` that brings R below 1, other controls being off.
-
-    0 if R0 is below 1 already; infinite if full coverage is not enough.
-    """
-    base = system.uncontrolled()
-
-    def halve(count: int, ends: Array) -> Array:
-        """`ends` has a row (coverage, R) for each side of the root."""
-        # The first two rounds try 0 and 1, so that one traced call serves for all.
-        trial = jnp.where(count < 2, count, ends[:, 0].mean())
-        r = reproduction_number(base.changed(dict.fromkeys(coverages, trial)))
-        side = jnp.where(count < 2, count, r < 1)
-        return ends.at[side].set(jnp.array([trial, r]))
-
-    (low, r_low), (high, r_high) = jax.lax.fori_loop(0, 14, halve, jnp.zeros((2, 2)))
-    between = low + (high - low) * (r_low - 1) / (r_low - r_high)
-    return jnp.select([r_low < 1, r_high >= 1], [0.0, jnp.inf], between)

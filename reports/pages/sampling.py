@@ -12,7 +12,7 @@ from .. import drawing
 from ..page import Block, Chart, Equations, Table
 from ..wording import cell, number
 
-_VERDICTS = {"data": "the data", "prior": "the prior", "conflict": "prior and data conflict"}
+_VERDICTS = {"data": "the data", "both": "both", "prior": "the prior", "conflict": "they conflict"}
 
 
 def diagnostics(run: Run) -> list[Block]:
@@ -35,7 +35,8 @@ def diagnostics(run: Run) -> list[Block]:
         ),
         Table(
             "What the data decided: medians with 95% intervals. Contraction is the share of the "
-            "prior's variance that the data removed; below 0.5, the prior decided.",
+            "prior's variance that the data removed; below 0.5 the prior decided, and above 0.8 "
+            "the data did.",
             learning,
         ),
         Chart(

@@ -44,8 +44,8 @@ def _coverage(share: float) -> str:
 def _answers(run: Run) -> list[str]:
     summary, long_run = run.summary, run.tables["long_run"]
     answers = [f"R0 is {estimate(summary.loc['r0'])}."]
-    if run.tables["learning"].set_index("name").decided_by["r0"] == "prior":
-        answers[0] += " It rests on the priors more than on the data, and so does what follows."
+    if run.tables["learning"].set_index("name").decided_by["r0"] != "data":
+        answers[0] += " It leans heavily on the priors, and so does everything below."
     needed = [
         f"{estimate(row, _coverage)} for {_programme(str(name).removeprefix('critical_coverage_'))}"
         for name, row in summary.iterrows()

@@ -1,0 +1,98 @@
+"""A model solved for many parameter sets at once. Each solver compiles once for a model."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
+from typing import Any
+
+import jax
+import numpy as np
+
+from ...models.dynamics.equilibrium import equilibrium
+from ...models.dynamics.reproduction import reproduction_number
+from ...models.dynamics.system import System
+from ...models.dynamics.trajectory import trajectory
+from ...models.flows import CompartmentModel, Values
+from ..mcmc.batches import over_draws
+
+_HALVINGS = 12
+
+
+def as_arrays(values: Values) -> dict[str, np.ndarray]:
+    return {name: np.asarray(value, float) for name, value in values.items()}
+
+
+@lru_cache(maxsize=256)
+def _compiled(model: CompartmentModel, solver: Callable[..., Any]) -> Callable[[Any, Any], Any]:
+    return over_draws(lambda row, shared: solver(System(model, row[0]), *row[1:], *shared))
+
+
+def _settle(system: System) -> tuple[Any, Any]:
+    state = equilibrium(system)
+    return state, system.outputs(state)
+
+
+def _follow(system: System, start: Any, years: Any) -> tuple[Any, Any]:
+    states = trajectory(system, start, years)
+    return states[-1], jax.vmap(system.outputs)(states)
+
+
+class Ensemble:
+    """Parameter sets: `draws` has a row for each set, and `fixed` is common to all.
+
+    Every result has a row for each set, and NaN where the solver failed.
+    """
+
+    def __init__(self, model: CompartmentModel, fixed: Values, draws: Values | None = None) -> None:
+        self.model, varying = model, as_arrays(draws or {})
+        self.count = len(next(iter(varying.values()))) if varying else 1
+        common = as_arrays({**model.defaults(), **fixed})
+        self.values = {k: np.broadcast_to(v, (self.count, *v.shape)) for k, v in common.items()}
+        self.values |= varying
+
+    def changed(self, fixed: Values | None = None, draws: Values | None = None) -> "Ensemble":
+        kept = {k: v for k, v in self.values.items() if k not in (fixed or {})}
+        return Ensemble(self.model, fixed or {}, {**kept, **(draws or {})})
+
+    def uncontrolled(self) -> "Ensemble":
+        return self.changed(draws=self.model.uncontrolled(self.values))
+
+    def solve(self, solver: Callable[..., Any], *rows: Any, shared: tuple = ()) -> Any:
+        """`solver(system, *rows, *shared)` for each set. It must be a lasting function object."""
+        return _compiled(self.model, solver)((self.values, *rows), shared)
+
+    def reproduction_number(self) -> np.ndarray:
+        return self.solve(reproduction_number)
+
+    def equilibrium(self) -> tuple[np.ndarray, dict[str, np.ndarray]]:
+        """The state with the most infection, and its outputs."""
+        return self.solve(_settle)
+
+    def trajectory(
+        self, start: np.ndarray, years: np.ndarray
+    ) -> tuple[np.ndarray, dict[str, np.ndarray]]:
+        """The last state, and the outputs at each of `years` after `start`."""
+        return self.solve(_follow, start, shared=(np.asarray(years, float),))
+
+    def critical_coverage(self, coverages: Sequence[str]) -> np.ndarray:
+        """The least common value of `coverages` that brings R below 1, other controls being off.
+
+        0 if R0 is below 1 already; infinite if full coverage is not enough.
+        """
+        base = self.uncontrolled()
+
+        def at(level: np.ndarray) -> np.ndarray:
+            r = base.changed(draws=dict.fromkeys(coverages, level)).reproduction_number()
+            return np.array([level, r])
+
+        low, high = at(np.zeros(self.count)), at(np.ones(self.count))
+        needless, hopeless = low[1] < 1, high[1] >= 1
+        for _ in range(_HALVINGS):
+            middle = at((low[0] + high[0]) / 2)
+            low, high = np.where(middle[1] < 1, [low, middle], [middle, high])
+        with np.errstate(all="ignore"):
+            between = low[0] + (high[0] - low[0]) * (low[1] - 1) / (low[1] - high[1])
+        return np.select([needless, hopeless], [0.0, np.inf], between)
+
+    def critical_coverages(self) -> Mapping[str, np.ndarray]:
+        """`critical_coverage` for each of the model's programmes."""
+        return {k: self.critical_coverage(names) for k, names in self.model.programmes.items()}

@@ -1,0 +1,62 @@
+import json
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+from hypothesis import settings
+
+from hpvfit.cli import main
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+# Mixing up axes must be an error in the mathematics, not a silent broadcast.
+os.environ["JAX_NUMPY_RANK_PROMOTION"] = "raise"
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    if not os.environ.get("HPVFIT_DATA"):
+        pytest.skip("HPVFIT_DATA does not name a folder of real data")
+    return Path(os.environ["HPVFIT_DATA"])
+
+
+@pytest.fixture(scope="session")
+def small_table():
+    """Five-year cells simulated from r = 1e-3, p = -0.2, q = 3e-6, with no trends."""
+    from hpvfit.inference import simulate_table
+
+    cells = simulate_table(1e-3, -0.2, 3e-6, cases=20_000, ages="40-84", years="1975-2009").cells
+    cells = cells.groupby([cells.age_start // 5 * 5, cells.year_start // 5 * 5])
+    cells = cells[["cases", "person_years"]].sum().reset_index()
+    return cells.assign(age_end=cells.age_start + 5, year_end=cells.year_start + 5)
+
+
+@pytest.fixture(scope="session")
+def small_fit(small_table):
+    from hpvfit.inference import fit_cancer
+
+    return fit_cancer(small_table)
+
+
+class Outcome(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    def json(self):
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def hpvfit(capsys, tmp_path, monkeypatch):
+    """Run the command in this process, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as stop:
+            main([str(each) for each in arguments])
+        return Outcome(stop.value.code, *capsys.readouterr())
+
+    return run
