@@ -64,11 +64,11 @@ class Problem:
     def pymc(self) -> pm.Model:
         """A new PyMC model, which any PyMC sampler accepts.
 
-        `pm.sample` forks its chains on Linux, and JAX hangs after a fork. So unless a start method
-        has been chosen, this chooses "spawn": a script then needs `if __name__ == "__main__"`.
+        `pm.sample` forks its chains on Linux, and JAX hangs after a fork. So this turns the
+        process's start method to "spawn": a script then needs `if __name__ == "__main__"`.
         """
-        if multiprocessing.get_start_method(allow_none=True) is None:
-            multiprocessing.set_start_method("spawn")
+        if multiprocessing.get_start_method() == "fork":
+            multiprocessing.set_start_method("spawn", force=True)
         return self.build()
 
     def build(self) -> pm.Model:
