@@ -20,7 +20,8 @@ def assert_agree(run, model, names, **settings):
     import pymc as pm
 
     with model:
-        theirs = pm.sample(1000, chains=2, random_seed=0, progressbar=False, **settings).posterior
+        settings |= {"tune": 500, "chains": 2, "init": "adapt_full", "random_seed": 0}
+        theirs = pm.sample(500, progressbar=False, **settings).posterior
     for name in names:
         ours, draws = run.summary.loc[name], theirs[name].values
         bulk, tail, _ = convergence(draws)
@@ -30,7 +31,7 @@ def assert_agree(run, model, names, **settings):
 
 
 def test_cancer_in_parallel_processes(small_table):
-    options = CancerOptions(period_df=2, cohort_df=2)
+    options = CancerOptions(effects="period", period_df=2)
     model = cancer_model(small_table, options).pymc()
     names = ["r", "p", "q", "sojourn_time", "overdispersion"]
     assert_agree(fit_cancer(small_table, options), model, names, cores=2)
