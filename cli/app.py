@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from ..data.errors import InputError
-from . import cancer, studies, transmission
+from . import cancer, studies, survey, tables, transmission
 from .console import BAD_INPUT, reporting
 
 app = typer.Typer(
@@ -20,11 +20,15 @@ app = typer.Typer(
 for command in (
     studies.run,
     studies.init,
-    cancer.read,
+    tables.read,
+    tables.rates,
     cancer.cancer,
     transmission.analyse,
     transmission.simulate,
+    survey.nhanes,
+    survey.nhanes_trends,
     studies.report,
+    tables.fetch,
 ):
     app.command()(command)
 

@@ -2,7 +2,7 @@
 
 import logging
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -12,6 +12,8 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from ..inference.runs.run import Run
 
 BAD_INPUT = 2
@@ -80,6 +82,15 @@ def result(text: object) -> None:
     for handler in logging.getLogger("hpvfit").handlers:
         handler.flush()
     print(str(text).rstrip("\n"))
+
+
+def show(frame: "pd.DataFrame", notes: Iterable[str] = (), digits: int = 8) -> None:
+    """Print a table as CSV, and its notes beside it."""
+    from ..data.spreadsheet import to_csv
+
+    for text in notes:
+        note(text)
+    result(to_csv(frame, digits))
 
 
 def deliver(make: Callable[[], "Run"], output: Path, no_report: bool) -> None:

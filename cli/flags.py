@@ -1,5 +1,8 @@
 """The flags that several commands share."""
 
+import functools
+import inspect
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -11,29 +14,48 @@ if TYPE_CHECKING:
     from ..inference.options import Sampling
 
 Output = Annotated[Path, Option("--output", "-o", metavar="DIR", help="Folder for the results.")]
-Seed = Annotated[int | None, Option(help="Seed of the random numbers (default 0).")]
-Draws = Annotated[int | None, Option(help="Draws for each chain (default 1000).")]
-Chains = Annotated[int | None, Option(help="Number of chains (default 4).")]
 NoReport = Annotated[bool, Option("--no-report", help="Store the results, but draw no report.")]
 
-File = Annotated[Path, Argument(metavar="FILE", help="A registry table.")]
-Where = Annotated[
-    list[str] | None, Option(metavar="COLUMN=VALUE", help="Keep these rows only. Repeatable.")
+Standard = Annotated[
+    Path | None, Option(metavar="FILE", help="Age groups and their weights (default: US 2000).")
 ]
-SumOver = Annotated[
-    list[str] | None, Option(metavar="COLUMN", help="Add up this column's strata. Repeatable.")
-]
-Ages = Annotated[str | None, Option(metavar="FIRST-LAST", help="Ages to keep, inclusive.")]
-Years = Annotated[str | None, Option(metavar="FIRST-LAST", help="Years to keep, inclusive.")]
+
+
+def grouped(**groups: Callable[..., Any]) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Give a command each group's flags. Its parameter of that name gets what the group makes."""
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        members = {name: inspect.signature(group).parameters for name, group in groups.items()}
+
+        @functools.wraps(command)
+        def call(**flags: Any) -> None:
+            for name, group in groups.items():
+                flags[name] = group(**{key: flags.pop(key) for key in members[name]})
+            command(**flags)
+
+        parameters = [
+            each.replace(kind=inspect.Parameter.KEYWORD_ONLY)
+            for name, own in inspect.signature(command).parameters.items()
+            for each in (members[name].values() if name in members else [own])
+        ]
+        call.__dict__["__signature__"] = inspect.Signature(parameters)
+        call.__annotations__ = {each.name: each.annotation for each in parameters}
+        return call
+
+    return decorate
+
+
+def split(item: str, flag: str) -> tuple[str, str]:
+    name, equals, value = (part.strip() for part in item.partition("="))
+    if not (name and equals and value):
+        raise InputError(f"cannot read {flag} '{item}'. Write {flag} NAME=VALUE.")
+    return name, value
 
 
 def pairs(items: list[str] | None, flag: str) -> dict[str, str]:
     """Repeated NAME=VALUE flags as a dictionary."""
     found = {}
-    for item in items or []:
-        name, equals, value = (part.strip() for part in item.partition("="))
-        if not (name and equals and value):
-            raise InputError(f"cannot read {flag} '{item}'. Write {flag} NAME=VALUE.")
+    for name, value in (split(item, flag) for item in items or []):
         if name in found:
             raise InputError(f"{flag} gives {name} twice. Give it once.")
         found[name] = value
@@ -45,7 +67,52 @@ def given(**flags: Any) -> dict[str, Any]:
     return {name: value for name, value in flags.items() if value is not None}
 
 
-def sampling(seed: int | None, draws: int | None, chains: int | None) -> "Sampling":
+def sampling(
+    seed: Annotated[int | None, Option(help="Seed of the random numbers (default 0).")] = None,
+    draws: Annotated[int | None, Option(help="Draws for each chain (default 1000).")] = None,
+    chains: Annotated[int | None, Option(help="Number of chains (default 4).")] = None,
+) -> "Sampling":
     from ..inference.options import Sampling
 
     return Sampling.checked(given(seed=seed, draws=draws, chains=chains))
+
+
+def repeatable(metavar: str, text: str) -> Any:
+    return Option(metavar=metavar, help=f"{text} Repeatable.")
+
+
+def table(
+    file: Annotated[Path, Argument(metavar="FILE", help="A registry table.")],
+    where: Annotated[list[str] | None, repeatable("COLUMN=VALUE", "Keep these rows.")] = None,
+    sum_over: Annotated[list[str] | None, repeatable("COLUMN", "Add up its strata.")] = None,
+    ages: Annotated[str | None, Option(metavar="FIRST-LAST", help="Ages, inclusive.")] = None,
+    years: Annotated[str | None, Option(metavar="FIRST-LAST", help="Years, inclusive.")] = None,
+    population: Annotated[Path | None, Option(metavar="FILE", help="The person-years.")] = None,
+    column: Annotated[list[str] | None, repeatable("ROLE=NAME", "Such as cases=Tumours.")] = None,
+    splice: Annotated[list[str] | None, repeatable("YEAR=FILE", "Use FILE from YEAR on.")] = None,
+    sheet: Annotated[str | None, Option(help="The worksheet of an .xlsx file.")] = None,
+    decimal: Annotated[str | None, Option(metavar="MARK", help="The decimal mark.")] = None,
+    suppressed_below: Annotated[
+        int | None, Option(metavar="N", help="Suppressed or empty counts are below N.")
+    ] = None,
+) -> dict[str, Any]:
+    """The arguments of `read_table`."""
+    wanted: dict[str, list[str]] = {}
+    for name, value in (split(item, "--where") for item in where or []):
+        wanted.setdefault(name, []).append(value)
+    later = pairs(splice, "--splice")
+    if not all(map(str.isdecimal, later)):
+        raise InputError("cannot read --splice. Write it like --splice 1992=seer13.dic.")
+    return given(
+        source=file,
+        where=wanted,
+        sum_over=sum_over,
+        ages=ages,
+        years=years,
+        population=population,
+        columns=pairs(column, "--column"),
+        splice={int(year): name for year, name in later.items()},
+        sheet=sheet,
+        decimal=decimal,
+        suppressed_below=suppressed_below,
+    )

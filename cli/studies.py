@@ -1,7 +1,7 @@
 """The commands `run`, `init` and `report`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -10,16 +10,15 @@ from . import flags
 from .console import deliver, result
 
 
+@flags.grouped(sampling=flags.sampling)
 def run(
     study: Annotated[str, Argument(metavar="STUDY", help="A TOML file or a bundled name.")],
     output: flags.Output,
-    seed: flags.Seed = None,
-    draws: flags.Draws = None,
-    chains: flags.Chains = None,
+    sampling: Any,
     no_report: flags.NoReport = False,
 ) -> None:
     """Run everything that a study asks for."""
-    loaded, sampling = inference.load_study(study), flags.sampling(seed, draws, chains)
+    loaded = inference.load_study(study)
     deliver(lambda: inference.run_study(loaded, sampling), output, no_report)
 
 

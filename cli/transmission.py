@@ -7,7 +7,7 @@ from typer import Argument, Option
 from .. import inference
 from ..data.errors import InputError
 from . import flags
-from .console import note, result
+from .console import note, result, show
 
 Model = Annotated[str, Argument(metavar="MODEL", help="A model's name, such as two-sex.")]
 Preset = Annotated[str | None, Option(help="Named parameter values, such as ireland.")]
@@ -31,9 +31,7 @@ def simulate(
     years: Annotated[int, Option(help="How many years to simulate.")] = 100,
 ) -> None:
     """Print prevalence by year as CSV, the controls starting in year 0."""
-    from ..data.spreadsheet import to_csv
-
-    result(to_csv(inference.simulate(model, preset, _settings(model, preset, settings), years), 8))
+    show(inference.simulate(model, preset, _settings(model, preset, settings), years))
 
 
 def _settings(model: str, preset: str | None, items: list[str] | None) -> dict[str, list[float]]:

@@ -1,5 +1,9 @@
+from . import nhanes as nhanes
 from .bundled import bundled_studies as bundled_studies
 from .bundled import init_study as init_study
+from .download import fetch as fetch
 from .errors import InputError as InputError
+from .registry.read import read_population as read_population
 from .registry.read import read_table as read_table
+from .registry.standardise import standardised_rates as standardised_rates
 from .registry.table import RegistryTable as RegistryTable

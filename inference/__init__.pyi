@@ -16,5 +16,6 @@ from .transmission.analyse import simulate as simulate
 from .transmission.fit import fit_transmission as fit_transmission
 from .transmission.model import transmission_model as transmission_model
 from .transmission.options import Scenario as Scenario
-from .transmission.options import Target as Target
 from .transmission.options import TransmissionOptions as TransmissionOptions
+from .transmission.targets import Target as Target
+from .trends.fit import fit_prevalence_trends as fit_prevalence_trends

@@ -26,3 +26,13 @@ def convergence(draws: np.ndarray) -> tuple[float, float, float]:
         float(_az.ess(draws, method="tail", prob=(0.05, 0.95))),
         float(_az.rhat(draws, method="rank")),
     )
+
+
+def psis_loo(log_likelihood: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each observation's PSIS-LOO elpd and Pareto k, from an array (chain, draw, observation)."""
+    values = xr.Dataset({"y": (("chain", "draw", "point"), log_likelihood.astype(float))})
+    tree = xr.DataTree.from_dict({"posterior": values.isel(point=0), "log_likelihood": values})
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # Callers report the Pareto k themselves.
+        result = _az.loo(to_arviz(tree), pointwise=True, reff=1.0)
+    return np.asarray(result.loo_i if _OLD else result.elpd_i), np.asarray(result.pareto_k)

@@ -108,3 +108,13 @@ def legend(figure: Figure, axes: Axes, title: str | None = None, columns: int = 
     """One legend, under the whole figure."""
     handles, labels = axes.get_legend_handles_labels()
     figure.legend(handles, labels, loc="outside lower center", ncols=columns, title=title)
+
+
+def ratio(figure: Figure, table: pd.DataFrame, x: str, xlabel: str, ylabel: str) -> None:
+    """A whole figure: a ratio with its band, on a log scale."""
+    figure.set_figheight(3)
+    axes = figure.subplots()
+    axes.axhline(1, color=GREY, lw=0.8)
+    band(axes, table[x], table)
+    log_scale(axes.yaxis)
+    axes.set(xlabel=xlabel, ylabel=ylabel)

@@ -6,7 +6,7 @@ from pathlib import Path
 import jinja2
 
 from ..data import spreadsheet
-from ..inference.progress import progress
+from ..data.progress import progress
 from ..inference.runs.folders import replace_text
 from ..inference.runs.run import Run
 from ..inference.runs.store import REPORT, load_run, save_run

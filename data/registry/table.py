@@ -1,6 +1,6 @@
 """The validated table that every cancer model takes."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -27,6 +27,12 @@ class RegistryTable:
     inputs: dict[str, str] = field(default_factory=dict)
     simulated: bool = False
 
+    def informative(self) -> "RegistryTable":
+        """The table without the cells whose counts are neither known nor bounded."""
+        cells = self.cells
+        known = cells.cases.notna() | cells.reindex(columns=["cases_max"]).cases_max.notna()
+        return replace(self, cells=cells[known].reset_index(drop=True))
+
     def __repr__(self) -> str:
         cells = self.cells
         return (
@@ -41,25 +47,36 @@ def checked_cells(cells: pd.DataFrame, source: str) -> pd.DataFrame:
     """The cells, validated and sorted. Their index must hold the source's line numbers."""
     if cells.empty:
         raise InputError(f"{source}: no cells are left. Check the file and the ranges asked for.")
+    check(cells, source)
+    _refuse_overlap(cells, source)
+    censored = "cases_max" in cells and (cells.cases.isna() & cells.cases_max.notna()).any()
+    kept = [*COLUMNS, "cases_min", "cases_max"] if censored else COLUMNS
+    return cells[kept].astype(float).sort_values(EDGES).reset_index(drop=True)
+
+
+def check(cells: pd.DataFrame, source: str) -> None:
+    """Refuse impossible values in whichever of `COLUMNS` there are."""
+    c = cells.reindex(columns=COLUMNS)
+    infinite = ~np.isfinite(c[EDGES]).all(axis=1) | np.isinf(c[["cases", "person_years"]]).any(
+        axis=1
+    )
     faults = [
-        (~np.isfinite(cells[COLUMNS]).all(axis=1), "a value is missing. Fill it or drop the row"),
-        (cells.cases < 0, "the count is negative. Give 0 or more cases"),
-        (cells.person_years <= 0, "no person-years. Give the population at risk, or drop the row"),
-        (cells.cases > cells.person_years, "more cases than person-years. Check the two columns"),
+        (infinite, "a value is missing. Fill it or drop the row"),
+        (c.cases < 0, "the count is negative. Give 0 or more cases"),
+        (c.person_years <= 0, "no person-years. Give the population at risk, or drop the row"),
+        (c.cases > c.person_years, "more cases than person-years. Check the two columns"),
         (
-            (cells.age_start < 0) | (cells.age_end > OLDEST),
-            f"the age is outside 0-{OLDEST}. Give ages in years",
+            (c.age_start < 0) | (c.age_end > OLDEST),
+            f"the age is outside 0-{OLDEST}. Give ages in years, as text rather than dates",
         ),
         (
-            (cells.age_end <= cells.age_start) | (cells.year_end <= cells.year_start),
+            (c.age_end <= c.age_start) | (c.year_end <= c.year_start),
             "an interval ends before it starts. Intervals are half-open: ages 30-34 are 30, 35",
         ),
     ]
     for wrong, cause in faults:
         if wrong.any():
             raise InputError(f"{source}, line {cells.index[wrong][0]}: {cause}.")
-    _refuse_overlap(cells, source)
-    return cells.sort_values(EDGES).reset_index(drop=True)
 
 
 def _refuse_overlap(cells: pd.DataFrame, source: str) -> None:

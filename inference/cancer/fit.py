@@ -21,7 +21,7 @@ from .options import CancerOptions
 
 def cancer_model(table: TableSource, options: CancerOptions | None = None) -> Problem:
     """The model, unfitted. Print it to see its priors, or call `.pymc()` for the `pm.Model`."""
-    return build(read_table(table), options or CancerOptions())[0]
+    return build(read_table(table).informative(), options or CancerOptions())[0]
 
 
 def fit_cancer(
@@ -32,7 +32,8 @@ def fit_cancer(
     mle: bool = False,
 ) -> Run:
     """Sample the posterior or, with `mle`, maximise the likelihood."""
-    table, options, sampling = read_table(table), options or CancerOptions(), sampling or Sampling()
+    table = read_table(table).informative()
+    options, sampling = options or CancerOptions(), sampling or Sampling()
     problem, layout = build(table, options.model_copy(update={"priors": {}}) if mle else options)
     if mle:
         run = maximise(problem, table, layout, sampling.seed)

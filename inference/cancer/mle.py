@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from ...data.progress import progress, timed
 from ...data.registry.table import RegistryTable
 from ..likelihoods import count_log_likelihood
 from ..mcmc.density import density_of
@@ -14,7 +15,6 @@ from ..mcmc.diagnostics import scalars
 from ..mcmc.modes import Mode
 from ..mcmc.problem import Problem
 from ..mcmc.search import as_objective, generator, search
-from ..progress import progress, timed
 from ..runs.run import Caution, Run
 from . import tables
 from .layout import Layout

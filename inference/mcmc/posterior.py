@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from ...data.progress import timed
 from ..options import Sampling
-from ..progress import timed
 from ..runs.run import Caution, Run
 from . import checks
 from .density import Density

@@ -8,8 +8,8 @@ import jax
 import numpy as np
 
 from ...data.errors import InputError
+from ...data.progress import progress, timed
 from ..options import Sampling
-from ..progress import progress, timed
 from .density import Density, density_of
 from .diagnostics import MAX_R_HAT, MIN_ESS, Diagnostics, diagnose, summarise
 from .modes import Mode

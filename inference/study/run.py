@@ -7,11 +7,13 @@ from functools import partial
 from pathlib import Path
 
 from ...data.errors import InputError
+from ...data.progress import progress
 from ...data.registry.read import read_table
 from ...data.registry.table import RegistryTable
 from ..options import Location, Sampling
-from ..progress import progress
 from ..runs.run import Run, combined
+from ..transmission.options import TransmissionOptions
+from ..transmission.targets import with_estimates
 from .load import load_study
 from .schema import CancerPart, Study, TableChoice, TransmissionPart
 from .source import Source
@@ -52,11 +54,11 @@ def _prepare(
     part: CancerPart | TransmissionPart, folder: Path, sampling: Sampling
 ) -> Callable[[], Run]:
     if isinstance(part, TransmissionPart):
-        return partial(_fit_transmission, part, sampling)
+        return partial(_fit_transmission, with_estimates(part, folder), sampling)
     return partial(_fit_cancer, part, _table(part, folder), sampling)
 
 
-def _fit_transmission(part: TransmissionPart, sampling: Sampling) -> Run:
+def _fit_transmission(part: TransmissionOptions, sampling: Sampling) -> Run:
     from ..transmission.fit import fit_transmission
 
     return fit_transmission(part, sampling)
@@ -69,12 +71,15 @@ def _fit_cancer(part: CancerPart, table: RegistryTable, sampling: Sampling) -> R
 
 
 def _table(choice: TableChoice, folder: Path) -> RegistryTable:
-    selection = choice.model_dump(include={"where", "sum_over", "ages", "years"})
-    if choice.simulate is None:
-        return read_table(folder / str(choice.table), **selection)
-    from ..cancer.simulate import simulate_table
+    if choice.simulate is not None:
+        from ..cancer.simulate import simulate_table
 
-    return read_table(simulate_table(**choice.simulate.model_dump()), **selection)
+        table = simulate_table(**choice.simulate.model_dump())
+        return read_table(table, ages=choice.ages, years=choice.years)
+    selection = choice.model_dump(include=set(TableChoice.model_fields) - {"table", "simulate"})
+    selection["population"] = choice.population and folder / choice.population
+    selection["splice"] = {year: folder / name for year, name in choice.splice.items()}
+    return read_table(folder / str(choice.table), **selection)
 
 
 def _labelled(title: str, run: Run) -> str:

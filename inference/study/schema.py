@@ -1,6 +1,6 @@
 """The keys of a study file."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr, model_validator
 
@@ -14,6 +14,14 @@ from .source import Source
 RangeText = Annotated[
     str, BeforeValidator(lambda value: "{}-{}".format(*parse_range(value, "the range")))
 ]
+
+
+Text = Annotated[str, BeforeValidator(str)]
+
+
+def _listed(value: Any) -> Any:
+    """One value is short for a list of one, and `[cancer]` for one `[[cancer]]`."""
+    return value if isinstance(value, list | tuple) else [value]
 
 
 def _folder_name(name: str) -> str:
@@ -46,10 +54,16 @@ class TableChoice(Options):
 
     table: str | None = None
     simulate: Simulation | None = None
-    where: dict[str, Annotated[str, BeforeValidator(str)]] = Field(default_factory=dict)
-    sum_over: list[str] = Field(default_factory=list)
+    where: dict[str, Annotated[list[Text], BeforeValidator(_listed)]] = Field(default_factory=dict)
+    sum_over: Annotated[list[str], BeforeValidator(_listed)] = Field(default_factory=list)
     ages: RangeText | None = None
     years: RangeText | None = None
+    population: str | None = None
+    columns: dict[str, str] = Field(default_factory=dict)
+    splice: dict[int, str] = Field(default_factory=dict)
+    sheet: str | None = None
+    decimal: Literal[".", ","] | None = None
+    suppressed_below: int | None = Field(default=None, ge=1, le=1000)
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -64,11 +78,6 @@ class CancerPart(Part, TableChoice, CancerOptions):
 
 class TransmissionPart(Part, TransmissionOptions):
     pass
-
-
-def _listed(value: Any) -> Any:
-    """`[cancer]` is short for one `[[cancer]]`."""
-    return value if isinstance(value, list | tuple) else [value]
 
 
 class Study(Options):

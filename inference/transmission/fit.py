@@ -4,22 +4,24 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from ...data.progress import progress, timed
 from ..intervals import quantiles
 from ..likelihoods import draw_proportions
 from ..mcmc.diagnostics import summarise
 from ..mcmc.posterior import Posterior
 from ..mcmc.sampler import sample
 from ..options import Sampling
-from ..progress import progress, timed
 from ..runs.run import Caution, Run
 from . import scenarios
 from .ensemble import Ensemble
 from .model import refuse_unreachable, transmission_model
 from .options import TransmissionOptions
+from .targets import with_estimates
 
 
 def fit_transmission(options: TransmissionOptions, sampling: Sampling | None = None) -> Run:
     """The posterior, R0, the coverage that eliminates infection, and each scenario's course."""
+    options = with_estimates(options)
     model, problem = options.definition, transmission_model(options)
     progress("Checking that the model can reach the targets")
     refuse_unreachable(problem, options)
@@ -66,7 +68,7 @@ def fit_transmission(options: TransmissionOptions, sampling: Sampling | None = N
     run.record |= {
         "study": {"transmission": resolved, "sampling": posterior.sampling.model_dump()},
         "model": {"name": model.name, "preset": options.preset, "years": options.years},
-        "inputs": {},
+        "inputs": {k: v for target in options.targets for k, v in target._inputs.items()},
         "headline": options.targets[0].quantity,
         "solver_failures": failures,
         "probability_r0_below_1": float((posterior.flat("r0") < 1).mean()),

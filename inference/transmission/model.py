@@ -18,6 +18,7 @@ from ..mcmc.problem import Problem, Variables, wrap_jax
 from ..options import BadKey
 from .ensemble import Ensemble, as_arrays
 from .options import TransmissionOptions
+from .targets import with_estimates
 
 _PRIOR_TAIL = 0.0005
 
@@ -47,11 +48,11 @@ class TransmissionStructure:
 
 def transmission_model(options: TransmissionOptions) -> Problem:
     """The model, unfitted. Print it to see its priors, or call `.pymc()` for the `pm.Model`."""
-    targets, unknowns = options.targets, options.unknowns()
+    targets, unknowns = with_estimates(options).targets, options.unknowns()
     estimated = {unknown.name for unknown in unknowns}
     data = as_arrays({k: v for k, v in options.values().items() if k not in estimated})
     data |= proportion_data(
-        np.array([target.estimate for target in targets]),
+        np.array([target.value for target in targets]),
         np.array([target.effective_n for target in targets]),
     )
     quantities = tuple(target.quantity for target in targets)
@@ -83,12 +84,12 @@ def refuse_unreachable(problem: Problem, options: TransmissionOptions) -> None:
         raise BadKey(("set",), "the model has no equilibrium here. Check for a rate of 0.")
     for i, target in enumerate(options.targets):
         n, least, most = target.effective_n, np.nanmin(fitted[:, i]), np.nanmax(fitted[:, i])
-        positives = n * target.estimate
+        positives = n * target.value
         low, high = stats.beta.ppf([0.001, 0.999], positives + 0.5, n - positives + 0.5)
-        if (low > most and target.estimate > most) or (high < least):
+        if (low > most and target.value > most) or (high < least):
             raise BadKey(
                 ("targets", i, "estimate"),
-                f"the model cannot reach {target.quantity} = {target.estimate:g}: within the "
+                f"the model cannot reach {target.quantity} = {target.value:g}: within the "
                 f"priors it gives {least:.3g} to {most:.3g}. Check that the estimate is a "
                 "proportion, then widen the priors or calibrate more parameters.",
             )

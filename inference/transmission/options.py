@@ -8,6 +8,7 @@ from ...data.errors import InputError, unknown_name
 from ...models.flows import CompartmentModel, Value
 from ..options import BadKey, Options
 from ..priors import Prior, Unknown
+from .targets import Target
 from .values import LIMITS, MAX_YEARS, find_model, output_names, resolve
 
 Setting = dict[str, Any]
@@ -17,47 +18,6 @@ ModelChoice = Annotated[
     PlainSerializer(lambda model: getattr(model, "name", model)),
 ]
 BASELINE = "Baseline"
-
-
-class Target(Options):
-    """An estimate of a model output, with its standard error, 95% interval or sample size."""
-
-    quantity: str
-    estimate: float
-    se: float | None = Field(default=None, gt=0)
-    lower: float | None = None
-    upper: float | None = None
-    n: float | None = Field(default=None, gt=0)
-    source: str = ""
-
-    @model_validator(mode="after")
-    def _usable(self) -> Self:
-        for key in ("estimate", "se", "lower", "upper"):
-            value = getattr(self, key)
-            if value is not None and not 0 <= value <= 1:
-                raise BadKey((key,), f"{value:g} is not a proportion. Write 6.4% as 0.064.")
-        if (self.lower is None) != (self.upper is None) or (self.se and self.upper is not None):
-            raise InputError("give either se, or both lower and upper.")
-        if self.lower is not None and self.upper is not None:
-            if not (self.lower <= self.estimate <= self.upper and self.lower < self.upper):
-                raise BadKey(("lower",), "lower and upper must lie on either side of the estimate.")
-        elif self.se is None and self.n is None:
-            raise InputError("an estimate needs its uncertainty. Give se, lower and upper, or n.")
-        if self.n is None and self.estimate in (0, 1):
-            raise InputError("an estimate of 0 or 1 needs its sample size. Give n.")
-        if self.effective_n < 1:
-            raise InputError("the uncertainty is too wide for a proportion. Is it in percent?")
-        return self
-
-    @property
-    def effective_n(self) -> float:
-        """The size of a simple random sample with this standard error, and at most `n`."""
-        se = self.se
-        if self.lower is not None and self.upper is not None:
-            se = (self.upper - self.lower) / (2 * 1.959964)
-        variance = self.estimate * (1 - self.estimate)
-        sizes = [variance / se**2 if se and variance else None, self.n]
-        return min(size for size in sizes if size is not None)
 
 
 class Scenario(Options):

@@ -98,7 +98,7 @@ def _evidence(run: Run) -> list[Block]:
             f"{axis}_effect",
             f"The {axis} effect on {step}, with its 95% band. It is 1 at {spline['reference']:g}.",
             f"The ratio to the reference {axis} against the {_AXES[axis].lower()}, on a log scale.",
-            partial(_effect, axis=axis),
+            partial(drawing.ratio, x=axis, xlabel=_AXES[axis], ylabel="Ratio to the reference"),
         )
         for axis, spline in run.record["splines"].items()
     ]
@@ -148,15 +148,6 @@ def _hazard(figure: Figure, table: pd.DataFrame) -> None:
     axes = figure.subplots()
     drawing.band(axes, table.age, table)
     axes.set(xlabel="Age (years)", ylabel=RATE, ylim=(0, None))
-
-
-def _effect(figure: Figure, table: pd.DataFrame, axis: str) -> None:
-    figure.set_figheight(3)
-    axes = figure.subplots()
-    axes.axhline(1, color=drawing.GREY, lw=0.8)
-    drawing.band(axes, table[axis], table)
-    drawing.log_scale(axes.yaxis)
-    axes.set(xlabel=_AXES[axis], ylabel="Ratio to the reference")
 
 
 def _predictive(figure: Figure, table: pd.DataFrame) -> None:

@@ -97,3 +97,15 @@ def test_oralcan_maximum_likelihood_and_posterior(real_data):
     assert posterior.converged
     assert any("scatter more" in each.text for each in posterior.cautions)
     assert fit_cancer(table).converged
+
+
+def test_a_suppressed_count_enters_as_the_probability_of_its_range(small_table):
+    table = small_table.assign(cases=small_table.cases.astype(object))
+    table.loc[0, "cases"] = "<60"
+    run = fit_cancer(table, CancerOptions(effects="none", likelihood="poisson"))
+    draw = run.draws["posterior"].to_dataset().isel(chain=0, draw=0)
+    mean = table.person_years[0] * tsce.mean_hazard(
+        40, 45, float(draw.r), float(draw.p), float(draw.q)
+    )
+    stored = run.draws["log_likelihood"]["cases"].values[0, 0, 0]
+    assert stored == pytest.approx(stats.poisson.logcdf(59, float(mean)), abs=1e-5)

@@ -1,0 +1,80 @@
+"""The one place where a file's bytes are read and decoded."""
+
+import codecs
+import gzip
+import zlib
+from pathlib import Path
+
+from ..errors import InputError
+
+MAX_BYTES = 1_000_000_000
+MAX_ROWS = 20_000_000
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+]
+
+
+def too_large(path: Path) -> InputError:
+    return InputError(
+        f"{path} is over the limit of {MAX_BYTES // 10**6:,} MB (unpacked) or {MAX_ROWS:,} rows. "
+        "Export fewer strata."
+    )
+
+
+def read_bytes(path: Path) -> bytes:
+    """The file's content, unpacked if it is gzipped."""
+    try:
+        if path.stat().st_size > MAX_BYTES:
+            raise too_large(path)
+        content = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}. Check the path.") from None
+    if content.startswith(b"\x1f\x8b"):
+        try:
+            with gzip.open(path) as packed:
+                content = packed.read(MAX_BYTES + 1)
+        except (OSError, EOFError, zlib.error):
+            raise InputError(f"{path} is a damaged gzip file. Export it again.") from None
+        if len(content) > MAX_BYTES:
+            raise too_large(path)
+    return content
+
+
+def as_utf8(content: bytes, path: Path) -> tuple[bytes, list[str]]:
+    """The content in UTF-8 with Unix line ends, and a note if its encoding had to be guessed."""
+    notes = []
+    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    head = content[:4000]
+    if encoding is None and head.count(0) > len(head) / 4:
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        if encoding or not content.isascii():
+            content = content.decode(encoding or "utf-8").replace("\ufeff", "").encode()
+    except UnicodeDecodeError:
+        encoding = _code_page(content)
+        content = content.decode(encoding, errors="replace").encode()
+        notes.append(f"{path.name} is not UTF-8. It was read as {encoding}: check its labels.")
+    content = content.rstrip(b"\0\x1a")
+    if b"\0" in content[:4000]:
+        raise InputError(f"{path} is not a text file or an .xlsx workbook. Save it as CSV.")
+    if b"\r" in content:
+        content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if content.count(b"\n") > MAX_ROWS:
+        raise too_large(path)
+    return content, notes
+
+
+def _code_page(content: bytes) -> str:
+    """Western European Windows if that is plausible. Digits are the same in all of them."""
+    from charset_normalizer import from_bytes
+
+    lines = [line for line in content[:1_000_000].splitlines() if not line.isascii()]
+    pages = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gb18030", "cp949"]
+    matches = from_bytes(b"\n".join(lines), cp_isolation=pages)
+    best = matches.best()
+    western = any("cp1252" in match.could_be_from_charset for match in matches)
+    return "cp1252" if western or best is None else best.encoding
