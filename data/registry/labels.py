@@ -27,6 +27,11 @@ def is_total(label: str) -> bool:
     return bool(_TOTAL.fullmatch(label.casefold()))
 
 
+def ungrouped(label: str) -> str:
+    """A year without the thousands separator that a spreadsheet gave it, as in 2,005."""
+    return re.sub(r"^([12])[ ,.'](\d{3})\b", r"\1\2", label)
+
+
 def parse_label(label: str) -> Label:
     """An interval as written, TOTAL, UNKNOWN, or None if the label cannot be read."""
     text = label.casefold().rstrip("*†‡ ")
@@ -38,6 +43,7 @@ def parse_label(label: str) -> Label:
         r"^(aged?s?|x|y)(?=[\s_]*[\d<>])|(?<![a-z])(years?|yrs?|y|old|of age)\b", "", text
     )
     text = text.replace("_", " ").strip()
+    text = ungrouped(text)
     forms = {
         _NUMBER: lambda a: (a, math.nan),
         r"(\d+)\s*(?:-+|to|/| )\s*(\d+)": lambda a, b: (a, b + 1),

@@ -11,7 +11,16 @@ from ..errors import InputError
 from ..files.numbers import decimal_mark, parse_number
 from ..files.sheet import each_label, labels_in
 from . import columns as naming
-from .labels import TOTAL, UNKNOWN, Label, age_intervals, is_total, parse_label, year_intervals
+from .labels import (
+    TOTAL,
+    UNKNOWN,
+    Label,
+    age_intervals,
+    is_total,
+    parse_label,
+    ungrouped,
+    year_intervals,
+)
 from .records import Records
 
 VALUES = ("cases", "person_years")
@@ -91,7 +100,7 @@ def _wordy(label: str) -> Label:
 def _ends(records: Records, rows: pd.DataFrame, axis: str, starts: pd.Series) -> np.ndarray:
     def end(label: str) -> float:
         is_open = axis == "age" and label.casefold() in ("", "inf", "+", "na", "999")
-        return math.inf if is_open else parse_number(label.replace(",", "."))
+        return math.inf if is_open else parse_number(ungrouped(label).replace(",", "."))
 
     ends = each_label(rows[records.roles[f"{axis}_end"]], end)
     pairs = pd.DataFrame({"start": starts, "end": ends}).dropna().drop_duplicates()
@@ -145,7 +154,9 @@ def parse_values(
                 values.loc[(column == label).to_numpy(), "usable"] = False
             elif role != "cases" or (text and not _SUPPRESSED.fullmatch(text)):
                 cause = f"'{label}' is not a number" if label else "no person-years"
-                raise records.error(odd.index[odd == label][0], f"{cause} in {name}. Correct it.")
+                raise records.error(
+                    odd.index[odd == label][0], f"{cause} (column {name}). Correct it."
+                )
     if "cases" in names and values.cases[values.usable].isna().any():
         values[["cases_min", "cases_max"]] = _bounds(records, rows, mark, suppressed_below)
     return values

@@ -74,7 +74,17 @@ def _long(sheet: Sheet, line: int, names: list[str], found: dict[str, list[str]]
             raise records.error(spilled[0], cause)
     kept = [i for i, name in enumerate(names) if name and name not in names[:i]]
     records.frame = frame.iloc[:, kept].set_axis([names[i] for i in kept], axis=1)
+    for name in records.others():
+        records.frame[name] = _one_spelling(records.frame[name])
     return records
+
+
+def _one_spelling(column: pd.Series) -> pd.Series:
+    """ "MALE" and "Male" are one stratum."""
+    spellings = {label.casefold(): label for label in column.cat.categories[::-1]}
+    if len(spellings) == len(column.cat.categories):
+        return column
+    return relabelled(column, lambda label: spellings[label.casefold()])
 
 
 def _from_rows(sheet: Sheet, rows: list[tuple], names: list[str], title: str = "") -> Records:

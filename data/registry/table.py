@@ -70,6 +70,10 @@ def check(cells: pd.DataFrame, source: str) -> None:
             f"the age is outside 0-{OLDEST}. Give ages in years, as text rather than dates",
         ),
         (
+            (c.year_start < 1800) | (c.year_end > 2300),
+            "the year is outside 1800-2300. Give calendar years with four digits",
+        ),
+        (
             (c.age_end <= c.age_start) | (c.year_end <= c.year_start),
             "an interval ends before it starts. Intervals are half-open: ages 30-34 are 30, 35",
         ),

@@ -193,3 +193,8 @@ def test_registries_are_spliced_by_year():
 
     table = read_table(registry(9), splice={1992: registry(13), 1994: registry(18)})
     assert table.cells.cases.tolist() == [9, 9, 13, 13, 18]
+
+
+def test_years_with_thousands_separators_and_labels_in_mixed_case(tmp_path):
+    text = f'sex,{HEADER}MALE,30,35,"2,000","2,005",1,100\nMale,30,35,2 005,2 010,1,100\n'
+    assert read(tmp_path, text).cells.year_end.tolist() == [2005, 2010]
