@@ -11,21 +11,24 @@ from scipy import optimize
 from series import development_series
 
 from hpvfit.models import jax_settings as jax_settings
-from hpvfit.models.trends import matern, time_covariance
+from hpvfit.models.trends import TYPICAL, age_covariance, time_covariance
 
 START = {
-    "period_sd": 0.2,
-    "period_years": 30,
-    "fast_sd": 0.04,
-    "fast_years": 8,
-    "cohort_sd": 0.15,
-    "cohort_years": 25,
-    "age_years": 30,
-    "age_period_sd": 0.1,
-    "age_period_years": 20,
-    "age_cohort_sd": 0.1,
-    "age_cohort_years": 25,
-    "noise": 0.03,
+    "curve_sd": 2,
+    "period_sd": 0.17,
+    "period_years": 33,
+    "fast_sd": 0.05,
+    "fast_years": 9,
+    "cohort_sd": 1,
+    "cohort_years": 100,
+    "generation_sd": 0.05,
+    "generation_years": 15,
+    "age_years": 32,
+    "age_period_sd": 0.25,
+    "age_period_years": 30,
+    "age_cohort_sd": 0.25,
+    "age_cohort_years": 35,
+    "noise": 0.04,
 }
 VOLATILITY = np.exp(0.5 * np.array([-1.7, 0, 1.7])), np.log([1 / 6, 2 / 3, 1 / 6])
 
@@ -38,7 +41,7 @@ PAST, FUTURE = grid(np.arange(1.0, 30, 2)), grid(np.array([32.5, 37.5]))
 
 
 def covariance(one: tuple, other: tuple, settings: dict, volatility: float) -> jax.Array:
-    ages = 100 + 9 * matern(one[0], other[0], 60)
+    ages = age_covariance(one[0], other[0], settings, jnp)
     return ages + volatility**2 * time_covariance(one, other, settings, jnp)
 
 
@@ -49,8 +52,8 @@ def prepare(cells: object) -> tuple:
     kernel, log_rate = PILOT, np.log((past + 0.5) / exposure)
     for _ in range(5):
         mean = exposure * np.exp(log_rate)
-        working = log_rate + (past - mean) / mean + 9
-        log_rate = kernel @ np.linalg.solve(kernel + np.diag(1 / mean), working) - 9
+        working = log_rate + (past - mean) / mean - TYPICAL
+        log_rate = kernel @ np.linalg.solve(kernel + np.diag(1 / mean), working) + TYPICAL
     return working, 1 / mean, *(x[:, 30:].reshape(11, 2, 5).sum(-1).ravel() for x in (y, n))
 
 
@@ -70,7 +73,7 @@ def scores(logs: jax.Array, data: tuple) -> jax.Array:
         for past, cross, future in kernels:
             root = jnp.linalg.cholesky(past + jnp.diag(variance + settings["noise"] ** 2 / 2))
             z = solve_triangular(root, jnp.column_stack([working, cross]), lower=True)
-            means.append(z[:, 0] @ z[:, 1:] - 9)
+            means.append(z[:, 0] @ z[:, 1:] + TYPICAL)
             spreads.append(jnp.diag(future) - (z[:, 1:] ** 2).sum(0))
             weights.append(-(z[:, 0] ** 2).sum() / 2 - jnp.log(jnp.diag(root)).sum())
         weight = jax.nn.softmax(jnp.array(weights) + VOLATILITY[1])
@@ -94,9 +97,9 @@ def main() -> None:
     @jax.value_and_grad
     def loss(logs: jax.Array) -> jax.Array:
         error, score, _ = scores(logs, data).T
-        return 100 * (jnp.log(error).mean() + score.mean()) + ((logs - start) ** 2).sum() / 10
+        return 100 * (jnp.log(error).mean() + score.mean()) + ((logs - start) ** 2).sum() / 2
 
-    best = optimize.minimize(loss, start, jac=True, method="L-BFGS-B", options={"maxfun": 25}).x
+    best = optimize.minimize(loss, start, jac=True, method="L-BFGS-B", options={"maxfun": 50}).x
     print(f"{len(data[0])} series; mean error, log score and coverage:")
     for logs in (start, best):
         print(np.asarray(jax.jit(scores)(logs, data)).mean(axis=0).round(4))

@@ -1,5 +1,6 @@
 """The commands that fit cancer models."""
 
+from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option
@@ -8,34 +9,124 @@ from .. import data, inference
 from . import flags
 from .console import deliver
 
+_HAZARDS = (
+    "tsce (default), three-stage, armitage-doll, armitage-doll-exact, spline, infection or "
+    "infection-two-phenotype."
+)
+Prevalence = Annotated[
+    Path | None, Option(metavar="FILE", help="HPV prevalence by age, for the infection hazards.")
+]
+
 
 def _model(
-    hazard: Annotated[str | None, Option(help="tsce (default).")] = None,
-    effects: Annotated[str | None, Option(help="both (default), period, cohort or none.")] = None,
-    on: Annotated[str | None, Option(help="What the effects multiply: r (default), p, q.")] = None,
     likelihood: Annotated[str | None, Option(help="negbin (default) or poisson.")] = None,
+    age_df: Annotated[int | None, Option(help="For --hazard spline (default 7).")] = None,
     period_df: Annotated[int | None, Option(help="Degrees of freedom (default 5).")] = None,
     cohort_df: Annotated[int | None, Option(help="Degrees of freedom (default 8).")] = None,
     period_reference: Annotated[float | None, Option(help="Year with no period effect.")] = None,
     cohort_reference: Annotated[float | None, Option(help="Cohort with no effect.")] = None,
-    prior: Annotated[
-        list[str] | None, flags.repeatable("NAME=PRIOR", "Such as 'sojourn_time=normal(50, 10)'.")
-    ] = None,
-) -> Any:
+    prior: flags.Priors = None,
+) -> dict[str, Any]:
     given = flags.given(**locals())
     given["priors"] = flags.pairs(given.pop("prior", None), "--prior")
-    return inference.CancerOptions.checked(given)
+    return given
 
 
 @flags.grouped(table=flags.table, model=_model, sampling=flags.sampling)
 def cancer(
     output: flags.Output,
+    *,
+    hazard: Annotated[str | None, Option(help=_HAZARDS)] = None,
+    effects: Annotated[str | None, Option(help="both (default), period, cohort or none.")] = None,
+    on: Annotated[str | None, Option(help="What the effects multiply: r (default), p, q.")] = None,
+    mle: Annotated[bool, Option("--mle", help="Maximise the likelihood; do not sample.")] = False,
     model: Any,
+    prevalence: Prevalence = None,
+    standard: flags.Standard = None,
     table: Any,
     sampling: Any,
-    mle: Annotated[bool, Option("--mle", help="Maximise the likelihood; do not sample.")] = False,
     no_report: flags.NoReport = False,
 ) -> None:
     """Fit a hazard, with period and cohort effects, to a registry table."""
+    options = inference.CancerOptions.checked(
+        model | flags.given(hazard=hazard, effects=effects, on=on)
+    )
     found = data.read_table(**table)
-    deliver(lambda: inference.fit_cancer(found, model, sampling, mle=mle), output, no_report)
+    extras = {"mle": mle, "prevalence": prevalence, "standard": standard}
+    deliver(lambda: inference.fit_cancer(found, options, sampling, **extras), output, no_report)
+
+
+@flags.grouped(table=flags.table, model=_model, sampling=flags.sampling)
+def compare(
+    output: flags.Output,
+    *,
+    hazard: Annotated[list[str] | None, flags.repeatable("NAME", _HAZARDS)] = None,
+    effects: Annotated[list[str] | None, flags.repeatable("NAME", "Default: all four.")] = None,
+    on: Annotated[list[str] | None, flags.repeatable("NAME", "Default: r, p and q.")] = None,
+    model: Any,
+    prevalence: Prevalence = None,
+    table: Any,
+    sampling: Any,
+    no_report: flags.NoReport = False,
+) -> None:
+    """Rank model variants on one table, by PSIS-LOO and AIC."""
+    lists = flags.given(hazards=hazard, effects=effects, on=on)
+    chosen = inference.variants(model, **{k: ",".join(v).split(",") for k, v in lists.items()})
+    found = data.read_table(**table)
+    deliver(
+        lambda: inference.compare(found, chosen, sampling, prevalence=prevalence), output, no_report
+    )
+
+
+def _forecasting(
+    age_curve: Annotated[
+        str | None, Option(help="smooth (default), tsce, three-stage or armitage-doll.")
+    ] = None,
+    prior: flags.Priors = None,
+) -> Any:
+    given = flags.given(age_curve=age_curve, priors=flags.pairs(prior, "--prior"))
+    return inference.ForecastOptions.checked(given)
+
+
+@flags.grouped(table=flags.table, options=_forecasting, sampling=flags.sampling)
+def forecast(
+    output: flags.Output,
+    *,
+    future: Annotated[
+        Path | None, Option(metavar="FILE", help="The cells to predict, with person-years.")
+    ] = None,
+    to: Annotated[int | None, Option(metavar="YEAR", help="Forecast rates alone, to YEAR.")] = None,
+    options: Any,
+    standard: flags.Standard = None,
+    table: Any,
+    sampling: Any,
+    no_report: flags.NoReport = False,
+) -> None:
+    """Forecast rates, and counts for a future population."""
+    found = data.read_table(**table)
+    shared = {key: table[key] for key in ("where", "sum_over", "ages", "columns") if key in table}
+    people = future and data.read_population(future, **shared)
+    deliver(
+        lambda: inference.forecast(found, people, options, sampling, to=to, standard=standard),
+        output,
+        no_report,
+    )
+
+
+@flags.grouped(table=flags.table, options=_forecasting, sampling=flags.sampling)
+def backtest(
+    output: flags.Output,
+    *,
+    train_to: Annotated[int, Option(metavar="YEAR", help="The last year to train on.")],
+    period_width: Annotated[int | None, Option(help="Score periods of so many years.")] = None,
+    options: Any,
+    standard: flags.Standard = None,
+    table: Any,
+    sampling: Any,
+    no_report: flags.NoReport = False,
+) -> None:
+    """Test a forecast against the later years of the same table."""
+    found, extras = data.read_table(**table), {"period_width": period_width, "standard": standard}
+    deliver(
+        lambda: inference.backtest(found, train_to, options, sampling, **extras), output, no_report
+    )

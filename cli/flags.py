@@ -81,6 +81,11 @@ def repeatable(metavar: str, text: str) -> Any:
     return Option(metavar=metavar, help=f"{text} Repeatable.")
 
 
+Priors = Annotated[
+    list[str] | None, repeatable("NAME=PRIOR", "Such as 'sojourn_time=normal(50, 10)'.")
+]
+
+
 def table(
     file: Annotated[Path, Argument(metavar="FILE", help="A registry table.")],
     where: Annotated[list[str] | None, repeatable("COLUMN=VALUE", "Keep these rows.")] = None,

@@ -1,7 +1,14 @@
+from .cancer.compare import compare as compare
+from .cancer.compare import variants as variants
 from .cancer.fit import cancer_model as cancer_model
 from .cancer.fit import fit_cancer as fit_cancer
 from .cancer.options import CancerOptions as CancerOptions
 from .cancer.simulate import simulate_table as simulate_table
+from .cancer.strata import contrast as contrast
+from .forecast.fit import backtest as backtest
+from .forecast.fit import forecast as forecast
+from .forecast.options import ForecastOptions as ForecastOptions
+from .identifiability import sensitivity_rank as sensitivity_rank
 from .mcmc.problem import Problem as Problem
 from .options import Sampling as Sampling
 from .runs.run import Caution as Caution

@@ -48,7 +48,8 @@ def ranking(scores: Mapping[str, Loo]) -> pd.DataFrame:
                 "high_pareto_k": int((score.pareto_k > MAX_PARETO_K).sum()),
             }
         )
-    return pd.DataFrame(rows)
+    names = ["model", "elpd_loo", "se", "elpd_diff", "diff_se", "p_loo", "high_pareto_k"]
+    return pd.DataFrame(rows, columns=names).astype(dict.fromkeys(names[1:], float))
 
 
 def pareto_cautions(table: pd.DataFrame) -> list[Caution]:

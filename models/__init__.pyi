@@ -1,4 +1,8 @@
+from .cancer import armitage_doll as armitage_doll
+from .cancer import infection as infection
+from .cancer import three_stage as three_stage
 from .cancer import tsce as tsce
+from .cancer.backward import solve_backward as solve_backward
 from .dynamics.equilibrium import disease_free as disease_free
 from .dynamics.equilibrium import equilibrium as equilibrium
 from .dynamics.equilibrium import growth_rate as growth_rate

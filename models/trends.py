@@ -7,6 +7,7 @@ import numpy as np
 
 from .arrays import Numeric
 
+TYPICAL = -9.0  # About 12 cases per 100,000 person-years.
 Points = tuple[np.ndarray, np.ndarray]  # Ages and years.
 
 
@@ -19,7 +20,7 @@ def matern(x: Numeric, y: Numeric, length: Numeric, xp: Any = np) -> Numeric:
 def time_covariance(
     one: Points, other: Points, settings: Mapping[str, Numeric], xp: Any = np
 ) -> Numeric:
-    """Slow and fast period trends, a cohort trend, and trends that differ by age.
+    """Slow and fast trends by period and by cohort, and trends that differ by age.
 
     `settings` holds each term's standard deviation (`_sd`) and time scale in years (`_years`).
     """
@@ -32,6 +33,14 @@ def time_covariance(
         s["period_sd"] ** 2 * matern(*period, s["period_years"], xp)
         + s["fast_sd"] ** 2 * fast
         + s["cohort_sd"] ** 2 * matern(*cohort, s["cohort_years"], xp)
+        + s["generation_sd"] ** 2 * matern(*cohort, s["generation_years"], xp)
         + s["age_period_sd"] ** 2 * by_age * matern(*period, s["age_period_years"], xp)
         + s["age_cohort_sd"] ** 2 * by_age * matern(*cohort, s["age_cohort_years"], xp)
     )
+
+
+def age_covariance(
+    one: Numeric, other: Numeric, settings: Mapping[str, Numeric], xp: Any = np
+) -> Numeric:
+    """A free level, and a smooth age curve, around the log rate `TYPICAL`."""
+    return 100 + settings["curve_sd"] ** 2 * matern(one, other, 60, xp)

@@ -6,14 +6,16 @@ from ..data.errors import InputError, unknown_name
 from ..inference.runs.run import Run
 from . import drawing
 from .page import Chart, Page
-from .pages import cancer, transmission, trends
+from .pages import cancer, comparison, forecast, study, transmission, trends
 
 _PAGES = {
     "cancer": cancer.page,
     "transmission": transmission.page,
     "trend": trends.model_page,
     "trends": trends.page,
-    "study": lambda run: Page("", []),
+    "study": study.page,
+    "comparison": comparison.page,
+    "forecast": forecast.page,
 }
 
 

@@ -1,6 +1,7 @@
 """A run as one self-contained HTML page."""
 
 import base64
+from dataclasses import replace
 from pathlib import Path
 
 import jinja2
@@ -12,7 +13,9 @@ from ..inference.runs.run import Run
 from ..inference.runs.store import REPORT, load_run, save_run
 from .catalogue import draw, page_of
 from .drawing import to_svg
-from .page import Chart
+from .page import Chart, Page
+
+_MOST_IN_FULL = 4  # With more parts than this, each is shown in brief, to keep the page small.
 
 
 def render(run: Run) -> str:
@@ -25,9 +28,18 @@ def render(run: Run) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    sections = [(each, page_of(each)) for each in [run, *run.parts.values()]]
+    brief = len(run.parts) > _MOST_IN_FULL
+    sections = [(run, page_of(run))]
+    sections += [
+        (part, _brief(page_of(part)) if brief else page_of(part)) for part in run.parts.values()
+    ]
     return environment.get_template("report.html").render(
-        run=run, sections=sections, svg=_svg, csv=_csv, kind=lambda block: type(block).__name__
+        run=run,
+        sections=sections,
+        brief=brief,
+        svg=_svg,
+        csv=_csv,
+        kind=lambda block: type(block).__name__,
     )
 
 
@@ -41,6 +53,10 @@ def redraw(folder: str | Path) -> Path:
     path = Path(folder) / REPORT
     replace_text(path, render(load_run(folder)))
     return path
+
+
+def _brief(page: Page) -> Page:
+    return replace(page, evidence=page.evidence[:1], diagnostics=[], model=[])
 
 
 def _address(media_type: str, content: bytes) -> str:

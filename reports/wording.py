@@ -62,3 +62,8 @@ def quantity(name: str) -> str:
 
 def sentence(text: str) -> str:
     return text[:1].upper() + text[1:]
+
+
+def span(start: float, end: float) -> str:
+    """A half-open interval of ages or years, as people write it."""
+    return f"{start:g}" if end - start <= 1 else f"{start:g}–{end - 1:g}"

@@ -1,19 +1,14 @@
 """Directly age-standardised rates."""
 
-from collections.abc import Mapping
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 from scipy import stats
 
+from ..curves import CurveSource, read_curve
 from ..errors import InputError
-from ..files.numbers import parse_number
-from ..files.sheet import from_frame, read_sheets
-from .labels import age_intervals
 from .read import TableSource, read_table
 
-Standard = str | Path | pd.DataFrame | Mapping[str, float] | None
+Standard = CurveSource | None
 PER = 100_000
 
 # The 2000 US standard million (NCI SEER, 19 age groups).
@@ -23,32 +18,10 @@ US_2000 = {
     "50-54": 62716, "55-59": 48454, "60-64": 38793, "65-69": 34264, "70-74": 31773,
     "75-79": 26999, "80-84": 17842, "85+": 15508,
 }  # fmt: skip
-_OPEN_WIDTH = 15  # An open last group is spread over this many years.
 
 
 def read_standard(standard: Standard = None) -> pd.DataFrame:
-    """`start`, `end` and `weight`, from a mapping or from the last two columns of a file."""
-    if standard is None or isinstance(standard, Mapping):
-        weights = {str(label): float(x) for label, x in (standard or US_2000).items()}
-    else:
-        is_frame = isinstance(standard, pd.DataFrame)
-        sheet = (
-            from_frame(standard) if is_frame else next(iter(read_sheets(Path(standard)).values()))
-        )
-        rows = [[x for x in row if x][-2:] for row in sheet.grid.astype(object).to_numpy()]
-        decimal = "," if sheet.delimiter == ";" else "."
-        weights = {row[0]: parse_number(row[1], decimal) for row in rows if len(row) == 2}
-        weights = {label: weight for label, weight in weights.items() if not np.isnan(weight)}
-    intervals, _ = age_intervals(weights)
-    groups = [(*x, weights[label]) for label, x in intervals.items() if isinstance(x, tuple)]
-    frame = pd.DataFrame(groups, columns=["start", "end", "weight"]).sort_values("start")
-    joined = np.array_equal(frame.start[1:], frame.end[:-1])
-    if frame.empty or None in intervals.values() or not joined or not (frame.weight >= 0).all():
-        raise InputError(
-            "cannot read the standard population. Give two columns: age groups without gaps, "
-            "such as 30-34, and their weights."
-        )
-    return frame.assign(end=frame.end.where(np.isfinite(frame.end), frame.start + _OPEN_WIDTH))
+    return read_curve(US_2000 if standard is None else standard, "weight")
 
 
 def standardising_matrix(
@@ -62,6 +35,9 @@ def standardising_matrix(
     groups = read_standard(standard)
     low, high = groups.start.to_numpy()[:, None], groups.end.to_numpy()[:, None]
     start, end = cells.age_start.to_numpy(), cells.age_end.to_numpy()
+    high = np.where(
+        high == high.max(), max(high.max(), end.max()) if standard is None else high, high
+    )
     if start.min() < low.min() or end.max() > high.max():
         raise InputError("the standard population does not cover the table's ages. Narrow --ages.")
     overlap = np.clip(np.minimum(high, end) - np.maximum(low, start), 0, None)
@@ -70,7 +46,7 @@ def standardising_matrix(
         ((cells.year_start == a) & (cells.year_end == b)).to_numpy() for a, b in periods.to_numpy()
     ]
     covered = np.array([overlap[:, member].sum(axis=1) for member in members])
-    weights = groups.weight.to_numpy() * covered.max(axis=0) / (high - low).ravel()
+    weights = groups.value.to_numpy() * covered.max(axis=0) / (high - low).ravel()
     matrix = np.zeros((len(periods), len(cells)))
     for row, member, spans in zip(matrix, members, covered, strict=True):
         share = (overlap / (end - start))[weights > 0][:, member]

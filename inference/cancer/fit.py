@@ -4,9 +4,14 @@ from dataclasses import asdict
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from ...data.curves import CurveSource, read_curve
+from ...data.errors import InputError
 from ...data.registry.read import TableSource, read_table
+from ...data.registry.standardise import Standard, standardising_matrix
 from ...data.registry.table import RegistryTable
+from ..identifiability import determined
 from ..likelihoods import draw_counts
 from ..mcmc.problem import Problem
 from ..mcmc.sampler import sample
@@ -19,9 +24,15 @@ from .model import build
 from .options import CancerOptions
 
 
-def cancer_model(table: TableSource, options: CancerOptions | None = None) -> Problem:
+def cancer_model(
+    table: TableSource,
+    options: CancerOptions | None = None,
+    *,
+    prevalence: CurveSource | None = None,
+) -> Problem:
     """The model, unfitted. Print it to see its priors, or call `.pymc()` for the `pm.Model`."""
-    return build(read_table(table).informative(), options or CancerOptions())[0]
+    options = options or CancerOptions()
+    return build(read_table(table).informative(), options, prevalence_for(options, prevalence))[0]
 
 
 def fit_cancer(
@@ -30,53 +41,105 @@ def fit_cancer(
     sampling: Sampling | None = None,
     *,
     mle: bool = False,
+    prevalence: CurveSource | None = None,
+    standard: Standard = None,
 ) -> Run:
-    """Sample the posterior or, with `mle`, maximise the likelihood."""
+    """Sample the posterior or, with `mle`, maximise the likelihood.
+
+    `prevalence`, by age, drives the infection hazards. `standard` weights the standardised rates.
+    """
     table = read_table(table).informative()
     options, sampling = options or CancerOptions(), sampling or Sampling()
-    problem, layout = build(table, options.model_copy(update={"priors": {}}) if mle else options)
+    curve = prevalence_for(options, prevalence)
+    used = options.model_copy(update={"priors": {}}) if mle else options
+    problem, layout = build(table, used, curve)
+    standardiser = standardising_matrix(table.cells, standard)
     if mle:
-        run = maximise(problem, table, layout, sampling.seed)
+        run, draws = maximise(problem, table, sampling.seed)
     else:
-        run = _sampled(problem, table, layout, sampling)
-    run.notes += [*table.notes, *layout.notes]
+        run, draws = _sampled(problem, table, sampling)
+    if draws:
+        run.tables |= tables.curves(table.cells, layout, problem, draws, standardiser)
+    _annotate(run, table, options, layout, curve)
     if mle and options.priors:
         run.notes.append("Maximum likelihood takes no account of the priors that were given.")
     run.record |= {
         "study": {"cancer": options.model_dump() | {"mle": mle}, "sampling": sampling.model_dump()},
-        "model": options.model_dump(include=set(CancerOptions.model_fields)),
-        "inputs": table.inputs,
-        "table": describe(table),
-        "splines": {axis: asdict(spline) for axis, spline in layout.splines.items()},
-        "simulated": table.simulated,
+        "standard": "US 2000" if standard is None else "the standard given",
     }
     return run
 
 
+def prevalence_for(options: CancerOptions, source: CurveSource | None) -> pd.DataFrame | None:
+    if source is not None and not options.hazard.startswith("infection"):
+        raise InputError(
+            f"the {options.hazard} hazard takes no prevalence. Use --hazard infection."
+        )
+    return None if source is None else read_curve(source, "prevalence", most=1)
+
+
 def describe(table: RegistryTable) -> dict[str, Any]:
-    """The table's size and ranges, inclusive."""
+    """What run.json says of a table. Its ranges are inclusive."""
     cells = table.cells
-    return {
+    size = {
         "cells": len(cells),
         "cases": cells.cases.sum(),
         "suppressed": cells.cases.isna().sum(),
         "ages": [cells.age_start.min(), cells.age_end.max() - 1],
         "years": [cells.year_start.min(), cells.year_end.max() - 1],
     }
+    return {"inputs": dict(table.inputs), "table": size, "simulated": table.simulated}
 
 
-def _sampled(problem: Problem, table: RegistryTable, layout: Layout, sampling: Sampling) -> Run:
+def _annotate(
+    run: Run,
+    table: RegistryTable,
+    options: CancerOptions,
+    layout: Layout,
+    curve: pd.DataFrame | None,
+) -> None:
+    run.notes += [*table.notes, *layout.notes]
+    run.record |= describe(table) | {
+        "model": options.model_dump(include=set(CancerOptions.model_fields)),
+        "splines": {axis: asdict(spline) for axis, spline in layout.splines.items()},
+        "references": layout.references,
+    }
+    summary = run.tables["summary"]
+    if options.aliased:
+        run.tables["summary"] = summary[summary.name == "overdispersion"]
+        run.notes.append(
+            "With a free age curve, the linear trend cannot be split between period and cohort, "
+            "so only functions that do not depend on the split are shown."
+        )
+    if "net_drift" in run.tables:
+        drift = run.tables["net_drift"].assign(name="net_drift")
+        run.tables["summary"] = pd.concat([run.tables["summary"], drift], ignore_index=True)
+    if "sojourn_time" in run.summary.index and "fitted" in run.tables:
+        run.cautions += tables.plateau(run.summary.q50["sojourn_time"], table.cells)
+    if curve is not None:
+        run.record["inputs"] |= curve.attrs["inputs"]
+        run.notes.append(
+            f"Prevalence is taken as known, and the same in every cohort: 0 before age "
+            f"{curve.start.min():g}, and constant from age {curve.start.max():g} on."
+        )
+
+
+def _sampled(
+    problem: Problem, table: RegistryTable, sampling: Sampling
+) -> tuple[Run, dict[str, np.ndarray]]:
     posterior = sample(problem, sampling)
     hazard = posterior.evaluate(["hazard"])
     expected = posterior.evaluate(["expected_cases"], spaced=True)["expected_cases"]
     spread = posterior.values.get("overdispersion")
     spread = None if spread is None else spread[:, posterior.spaced()].reshape(-1, 1)
     replicated = draw_counts(posterior.rng, expected, spread)
-    run = posterior.to_run("cancer", table.title, replicated, hazard)
-    slopes = {axis: posterior.flat(f"{axis}_slope") for axis in layout.splines}
-    run.tables |= tables.curves(table.cells, layout, problem, hazard["hazard"], slopes, expected)
+    judged = [name for name in ("attributable_fraction",) if name in posterior.values]
+    run = posterior.to_run("cancer", table.title, replicated, hazard, judged)
     run.tables["predictive"], check = tables.predictive(table.cells, expected, spread, replicated)
-    run.record["predictive"] = check
     run.cautions += tables.misfit(check, poisson=spread is None)
-    run.cautions += tables.plateau(np.median(posterior.flat("sojourn_time")), table.cells)
-    return run
+    mean = np.maximum(np.median(expected, axis=0), 1e-100)
+    variance = mean + (0 if spread is None else np.median(spread) * mean) ** 2
+    run.record["predictive"] = check
+    run.record["identifiability"] = determined(posterior, "expected_cases", 1 / variance)
+    draws = {name: posterior.flat(name) for name in posterior.values}
+    return run, draws | hazard | {"expected_cases": expected}

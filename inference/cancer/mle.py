@@ -17,10 +17,9 @@ from ..mcmc.problem import Problem
 from ..mcmc.search import as_objective, generator, search
 from ..runs.run import Caution, Run
 from . import tables
-from .layout import Layout
 
 _Z = stats.norm.ppf(0.975)
-_LOG_SCALE = ("r", "p", "q", "central_rate", "promotion")
+_AS_THEY_ARE = ("sojourn_time", "overdispersion", "attributable_fraction")  # Others: a log scale.
 _RUNAWAY_SE = 10  # On a log scale: the 95% interval spans 17 orders of magnitude.
 _RIVAL = 2  # Log-likelihood units within which a second peak is a rival reading of the data.
 
@@ -67,22 +66,20 @@ def optimum(problem: Problem, seed: int) -> Optimum:
     return Optimum(best, summary, record, _cautions(proper, runaway, len(rivals)))
 
 
-def maximise(problem: Problem, table: RegistryTable, layout: Layout, seed: int) -> Run:
-    """A run with no posterior. Its bands come from Gaussian draws around the optimum."""
+def maximise(
+    problem: Problem, table: RegistryTable, seed: int
+) -> tuple[Run, dict[str, np.ndarray]]:
+    """A run with no posterior, and Gaussian draws around the optimum if that is proper."""
     timings: dict[str, float] = {}
     progress("Maximising the likelihood")
     with timed(timings, "optimisation"):
         found = optimum(problem, seed)
-    results = {"summary": found.summary}
+    draws = {}
     if found.record["proper"]:
         normal = generator(problem, seed).standard_normal((500, len(found.mode.position)))
         x = found.mode.position + np.vstack([normal, -normal]) @ found.mode.root.T
-        names = ["hazard", "expected_cases", *(f"{axis}_slope" for axis in layout.splines)]
+        names = ["hazard", "expected_cases", *(each.name for each in problem.unknowns)]
         draws = density_of(problem).evaluate(names, x, problem.data)
-        slopes = {axis: draws[f"{axis}_slope"] for axis in layout.splines}
-        results |= tables.curves(
-            table.cells, layout, problem, draws["hazard"], slopes, draws["expected_cases"]
-        )
     cautions = list(found.cautions)
     if "overdispersion" not in found.record:
         spare = len(table.cells) - found.record["parameters"]
@@ -97,20 +94,21 @@ def maximise(problem: Problem, table: RegistryTable, layout: Layout, seed: int) 
         "equations": problem.equations,
         "timings": timings,
     }
-    return Run("cancer", table.title, record, results, cautions=cautions)
+    return Run("cancer", table.title, record, {"summary": found.summary}, cautions=cautions), draws
 
 
 def _wald(name: str, values: np.ndarray, step: float) -> tuple[dict, float]:
     """A summary row, and the standard error of the log (0 for one not taken on that scale)."""
+    logarithmic = not name.startswith(_AS_THEY_ARE) and "[" not in name
     estimate, (up, down) = values[0], np.split(values[1:], 2)
     with np.errstate(all="ignore"):
         se = np.linalg.norm(up - down) / (2 * step)
-        log_se = np.linalg.norm(np.log(up / down)) / (2 * step) if name in _LOG_SCALE else 0.0
+        log_se = np.linalg.norm(np.log(up / down)) / (2 * step) if logarithmic else 0.0
         if name == "overdispersion":
             se = max(se, np.abs(up - estimate).max() / step)  # Its fold at 0 hides the slope.
         ends = (
             np.sort(estimate * np.exp([-_Z * log_se, _Z * log_se]))
-            if name in _LOG_SCALE
+            if logarithmic
             else estimate + np.array([-_Z * se, _Z * se])
         )
     if name == "overdispersion":

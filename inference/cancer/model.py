@@ -1,61 +1,72 @@
 """The cancer model: a hazard in age, times period and cohort effects, observed as counts."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import jax.numpy as jnp
 import numpy as np
+import pandas as pd
 import pymc as pm
 from jax import Array
 
 from ...data.errors import InputError
+from ...data.registry.standardise import PER
 from ...data.registry.table import RegistryTable
-from ...models.cancer import tsce
 from ..likelihoods import count_data, observe_counts
 from ..mcmc.problem import Problem, Variables, wrap_jax
 from ..priors import overridden
+from .hazards import HAZARDS, infection_mean
 from .layout import Layout, cell_labels, knot_spans, lay_out, midpoints
 from .options import CancerOptions
-
-PER = 100_000
 
 
 @dataclass(frozen=True)
 class CancerStructure:
+    hazard: str
     axes: tuple[str, ...]
     on: str
 
     def define(self, theta: Variables, data: Variables) -> None:
-        for name, value in wrap_jax(self.parameters)(theta, data["central_age"]).items():
+        for name, value in wrap_jax(self.derived)(theta, data).items():
             pm.Deterministic(name, value)
-        pm.Deterministic("hazard", wrap_jax(self.hazard)(theta, data), dims="age")
-        log_mean: Any = wrap_jax(self.log_mean)(theta, data)
+        pm.Deterministic("hazard", wrap_jax(self.curve)(theta, data), dims="age")
+        log_mean = wrap_jax(self.log_mean)(theta, data)
         pm.Deterministic("expected_cases", pm.math.exp(log_mean), dims="cell")
         observe_counts(log_mean, theta.get("overdispersion"), data)
 
-    def parameters(self, theta: Variables, central_age: Array) -> dict[str, Array]:
-        """r, p, q. They lie on a curved ridge; the three that are sampled are near Gaussian."""
-        p = -theta["promotion"]
-        q = -p * jnp.exp(p * theta["sojourn_time"])
-        r = theta["central_rate"] / PER / tsce.hazard(central_age, 1.0, p, q)
-        return {"r": r, "p": p, "q": q}
+    def parameters(self, theta: Variables, data: Variables) -> dict[str, Array]:
+        """Such as r, p, q. They lie on a curved ridge; the sampled ones are near Gaussian."""
+        hazard = HAZARDS[self.hazard]
+        shape = hazard.shape(theta)
+        unscaled = hazard.exact({**shape, hazard.scale: jnp.ones(())}, data)
+        return {hazard.scale: theta["central_rate"] / PER / unscaled[len(unscaled) // 2], **shape}
 
-    def hazard(self, theta: Variables, data: Variables) -> Array:
+    def derived(self, theta: Variables, data: Variables) -> dict[str, Array]:
+        values = self.parameters(theta, data)
+        found = {k: v for k, v in values.items() if k not in theta and self.hazard != "spline"}
+        if "excess_risk" in theta:
+            share = infection_mean(values, data) / HAZARDS[self.hazard].mean(values, data)
+            cases = jnp.exp(self.log_mean(theta, data))
+            found["attributable_fraction"] = cases @ by_cell(share, data) / cases.sum()
+            found["r_hpv"] = values["r"] * theta["excess_risk"]
+        if self.hazard == "infection":  # With two phenotypes it is not identifiable.
+            found["relative_risk"] = 1 + theta["excess_risk"]
+        return found
+
+    def curve(self, theta: Variables, data: Variables) -> Array:
         """Incidence per 100,000 by exact age, in the reference period and cohort."""
-        return PER * tsce.hazard(data["ages"], **self.parameters(theta, data["central_age"]))
+        return PER * HAZARDS[self.hazard].exact(self.parameters(theta, data), data)
 
     def log_mean(self, theta: Variables, data: Variables) -> Array:
         """The log of each cell's expected count (Brouwer 2016, eq. 10)."""
-        rates = self.parameters(theta, data["central_age"])
+        values, mean = self.parameters(theta, data), HAZARDS[self.hazard].mean
         slopes = [theta[f"{axis}_slope"] for axis in self.axes]
         effect = jnp.concatenate(slopes) @ data["effect_basis"] if slopes else 0.0
-        start, end = data["group_start"], data["group_end"]
         if self.on == "r":
             # The rate factorises, so the hazard is needed once an age group, not once a cell.
-            log_rate = by_cell(jnp.log(tsce.mean_hazard(start, end, **rates)), data) + effect
+            log_rate = by_cell(jnp.log(mean(values, data)), data) + effect
         else:
-            rates[self.on] = rates[self.on] * jnp.exp(effect)
-            log_rate = jnp.log(tsce.mean_hazard(by_cell(start, data), by_cell(end, data), **rates))
+            values[self.on] = values[self.on] * jnp.exp(effect)
+            log_rate = jnp.log(mean(values, {x: by_cell(data[x], data) for x in ("start", "end")}))
         return log_rate + data["log_person_years"]
 
 
@@ -66,34 +77,43 @@ def by_cell(by_age_group: Array, data: Variables) -> Array:
     return jnp.repeat(by_age_group, len(data["log_person_years"]) // len(by_age_group))
 
 
-def build(table: RegistryTable, options: CancerOptions) -> tuple[Problem, Layout]:
+def age_data(cells: pd.DataFrame) -> dict[str, np.ndarray]:
+    """The age groups, and exact ages whose middle one is where `central_rate` applies."""
+    groups, group = np.unique(
+        cells[["age_start", "age_end"]].to_numpy(), axis=0, return_inverse=True
+    )
+    data = {
+        "start": groups[:, 0],
+        "end": groups[:, 1],
+        "ages": np.arange(max(np.ceil(groups.min()), 1), groups.max() + 1),
+    }
+    if np.ptp(np.bincount(group.ravel())) > 0:
+        data["group"] = group.ravel().astype(np.int32)
+    return data
+
+
+def build(
+    table: RegistryTable, options: CancerOptions, prevalence: pd.DataFrame | None = None
+) -> tuple[Problem, Layout]:
     """The inference problem for one table."""
     cells = table.cells
     if not cells.cases.sum() > 0:
         raise InputError(f"{table.title}: there are no cases to fit. Check the stratum and ages.")
-    layout = lay_out(cells, options, hazard_size=3)
-    groups, group = np.unique(
-        cells[["age_start", "age_end"]].to_numpy(float), axis=0, return_inverse=True
-    )
-    ages = np.arange(max(np.ceil(groups.min()), 1), groups.max() + 1)
-    data = count_data(cells) | {
-        "log_person_years": np.log(cells.person_years.to_numpy(float)),
-        "group_start": groups[:, 0],
-        "group_end": groups[:, 1],
-        "central_age": np.array((groups.min() + groups.max()) / 2),
-        "ages": ages,
-    }
-    if np.ptp(np.bincount(group.ravel())) > 0:
-        data["group"] = group.ravel().astype(np.int32)
+    layout = lay_out(cells, options)
+    data = count_data(cells) | age_data(cells)
+    data["log_person_years"] = np.log(cells.person_years.to_numpy())
+    data |= HAZARDS[options.hazard].prepare(data, layout.age, prevalence)
+    coords = {"cell": cell_labels(cells), "age": data["ages"]}
+    coords |= {"age_span": knot_spans(layout.age)} if layout.age else {}
+    coords |= {f"{axis}_span": layout.spans(axis) for axis in layout.splines}
     if layout.splines:
         points = midpoints(cells)
-        bases = [spline.basis(points[axis]) for axis, spline in layout.splines.items()]
+        bases = [layout.basis(axis, points[axis]) for axis in layout.splines]
         data["effect_basis"] = np.ascontiguousarray(np.hstack(bases).T)
-    coords = {"cell": cell_labels(cells), "age": ages}
-    coords |= {f"{axis}_span": knot_spans(spline) for axis, spline in layout.splines.items()}
+    unknowns = overridden(options.default_unknowns(), options.priors)
     problem = Problem(
-        CancerStructure(options.axes, options.on if options.axes else "r"),
-        overridden(options.default_unknowns(), options.priors),
+        CancerStructure(options.hazard, tuple(layout.splines), options.on if options.axes else "r"),
+        tuple(each for each in unknowns if each.dim is None or each.dim in coords),
         data,
         coords,
         _equations(options, layout),
@@ -102,19 +122,26 @@ def build(table: RegistryTable, options: CancerOptions) -> tuple[Problem, Layout
     return problem, layout
 
 
+def count_equation(likelihood: str) -> str:
+    if likelihood == "poisson":
+        return "cases ~ Poisson(mean)"
+    return "cases ~ NegativeBinomial(mean, variance = mean + (overdispersion mean)^2)"
+
+
 def _equations(options: CancerOptions, layout: Layout) -> str:
+    hazard = HAZARDS[options.hazard]
     lines = [
-        "cases ~ Poisson(mean)"
-        if options.likelihood == "poisson"
-        else "cases ~ NegativeBinomial(mean, variance = mean + (overdispersion mean)^2)",
-        "mean = person_years (H(age_end) - H(age_start)) / (age_end - age_start)",
-        "H(t) = r log[(q exp(-p t) - p exp(-q t)) / (q - p)]",
+        count_equation(options.likelihood),
+        "mean = person_years x the mean of the hazard h over the cell's ages",
+        hazard.equation,
     ]
     if layout.splines:
         effects = " + ".join(f"{axis}_effect" for axis in layout.splines)
-        lines.append(f"{options.on} is multiplied by exp({effects})")
+        lines.append(f"{'h' if options.on == 'r' else options.on} is multiplied by exp({effects})")
     lines += [
         f"{axis}_effect: natural cubic spline, {each.df} df, 0 at {each.reference:g}"
         for axis, each in layout.splines.items()
     ]
+    if layout.aliased:
+        lines.append("period_effect is equal at its two ends, so that the model is identified")
     return "\n".join(lines)

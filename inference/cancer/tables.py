@@ -1,16 +1,17 @@
 """The tables behind a cancer fit's figures, from draws that have one row each."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
+from ...data.registry.standardise import PER
 from ...data.registry.table import COLUMNS
-from ..intervals import quantiles
+from ..intervals import INTERVAL, quantiles
 from ..mcmc.problem import Problem
 from ..runs.run import Caution
+from .drifts import drift_tables
 from .layout import Layout, midpoints, span
-from .model import PER
 
 _MOST_LINES = 6
 
@@ -19,21 +20,41 @@ def curves(
     cells: pd.DataFrame,
     layout: Layout,
     problem: Problem,
-    hazard: np.ndarray,
-    slopes: Mapping[str, np.ndarray],
-    expected: np.ndarray,
+    draws: Mapping[str, np.ndarray],
+    standardiser: tuple[pd.DataFrame, np.ndarray],
 ) -> dict[str, pd.DataFrame]:
-    """The hazard, each effect as a ratio, and observed against fitted rates."""
-    points = midpoints(cells)
-    tables = {"hazard": pd.DataFrame({"age": problem.coords["age"], **quantiles(hazard)})}
-    for axis, spline in layout.splines.items():
-        grid = np.linspace(spline.first, spline.last, 61)
-        ratio = np.exp(slopes[axis] @ spline.basis(grid).T)
-        tables[f"{axis}_effect"] = pd.DataFrame({axis: grid, **quantiles(ratio)})
+    """The hazard and its effects, fitted against observed rates, and the estimable functions."""
+    points, expected, tables = midpoints(cells), draws["expected_cases"], {}
+    if not layout.aliased:
+        tables["hazard"] = pd.DataFrame(
+            {"age": problem.coords["age"], **quantiles(draws["hazard"])}
+        )
+        for axis, spline in layout.splines.items():
+            grid = np.linspace(spline.first, spline.last, 61)
+            ratio = np.exp(draws[f"{axis}_slope"] @ layout.basis(axis, grid).T)
+            tables[f"{axis}_effect"] = pd.DataFrame({axis: grid, **quantiles(ratio)})
     tables["fitted"] = cells[COLUMNS].assign(**quantiles(expected))
     for axis in ("period", "cohort"):
         tables[f"rates_by_{axis}"] = _pooled_rates(cells, axis, points, expected)
+    if layout.splines:
+        tables |= drift_tables(cells, expected, layout.references)
+    if len(rates := standardised(cells, expected, *standardiser)) > 1:
+        tables["standardised_rates"] = rates
     return tables
+
+
+def standardised(
+    cells: pd.DataFrame,
+    counts: np.ndarray,
+    periods: pd.DataFrame,
+    matrix: np.ndarray,
+    levels: Sequence[str] = INTERVAL,
+) -> pd.DataFrame:
+    """Observed and modelled standardised rates, for the periods that have every age."""
+    whole = ~np.isnan(matrix).any(axis=1)
+    matrix, hidden = matrix[whole], cells.cases.isna().to_numpy()
+    observed = np.where(matrix @ hidden > 0, np.nan, matrix @ cells.cases.fillna(0).to_numpy())
+    return periods[whole].assign(observed=observed, **quantiles(counts @ matrix.T, levels))
 
 
 def _pooled_rates(

@@ -16,11 +16,15 @@ _DECIDED_BY = {0.5: "prior", 0.8: "both", np.inf: "data"}  # For a contraction b
 CONFLICT_BEYOND = 0.99
 
 
-def learning(posterior: Draws, prior: Draws, unknowns: Sequence[Unknown]) -> pd.DataFrame:
+def learning(
+    posterior: Draws, prior: Draws, unknowns: Sequence[Unknown], log_prior: np.ndarray
+) -> pd.DataFrame:
     """How far the data moved and narrowed each prior.
 
     Contraction is 1 - posterior variance / prior variance, on the scale that makes the prior a
-    standard normal, so that it is the same for a parameter and for its logarithm.
+    standard normal, so that it is the same for a parameter and for its logarithm. Prior
+    sensitivity is the shift of its mean, in posterior standard deviations, if every prior counted
+    twice: to first order, its covariance with the log prior (power-scaling).
     """
     priors = {unknown.name: unknown.prior for unknown in unknowns}
     rows = []
@@ -38,11 +42,13 @@ def learning(posterior: Draws, prior: Draws, unknowns: Sequence[Unknown]) -> pd.
             verdict = "conflict"
         else:
             verdict = next(word for bound, word in _DECIDED_BY.items() if not contraction >= bound)
+        scores = stats.norm.ppf((stats.rankdata(draws) - 0.5) / draws.size)
         rows.append(
             {"name": name}
             | {f"prior_{key}": float(value) for key, value in quantiles(before).items()}
             | {key: float(value) for key, value in quantiles(draws.ravel()).items()}
             | {"contraction": contraction, "prior_quantile": centre, "decided_by": verdict}
+            | {"prior_sensitivity": np.cov(scores, log_prior)[0, 1]}
         )
     return pd.DataFrame(rows)
 
@@ -60,6 +66,9 @@ def prior_cautions(table: pd.DataFrame) -> list[Caution]:
         text = f"The prior, more than the data, decided {names('prior')}."
         remedy = "Treat these as assumptions: check their priors, or add data that bear on them."
         found.append(Caution(text, remedy))
+    if pulled := ", ".join(table["name"][table.prior_sensitivity.abs() > 0.5]):
+        text = f"The priors pull on {pulled}: at twice their weight, these would shift markedly."
+        found.append(Caution(text, "Fit again with wider priors, and report both results."))
     return found
 
 

@@ -72,7 +72,7 @@ class Posterior:
             tree = self._tree(prior, predictive, curves or {})
             names = [*(each.name for each in problem.unknowns if not each.dim), *judged]
             shown = {name: self.values[name] for name in names}
-            learning = checks.learning(shown, prior, problem.unknowns)
+            learning = checks.learning(shown, prior, problem.unknowns, self._log_prior())
             tables = {
                 "summary": self.summary,
                 "priors": problem.priors(),
@@ -89,6 +89,10 @@ class Posterior:
         record = {**asdict(self.diagnostics), **self.sampling.model_dump(), **self.record}
         record |= {"equations": problem.equations, "timings": self.timings}
         return Run(kind, title, record, tables, tree, cautions)
+
+    def _log_prior(self) -> np.ndarray:
+        terms = [each.prior.scipy().logpdf(self.flat(each.name)) for each in self.problem.unknowns]
+        return np.sum([term.reshape(len(term), -1).sum(axis=1) for term in terms], axis=0)
 
     def _tree(
         self,

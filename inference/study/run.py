@@ -10,6 +10,7 @@ from ...data.errors import InputError
 from ...data.progress import progress
 from ...data.registry.read import read_table
 from ...data.registry.table import RegistryTable
+from ..cancer.strata import strata_tables
 from ..options import Location, Sampling
 from ..runs.run import Run, combined
 from ..transmission.options import TransmissionOptions
@@ -42,6 +43,8 @@ def run_study(study: str | Path | Study, sampling: Sampling | None = None) -> Ru
         run.title = _labelled(study.title, run) if "title" in study.model_fields_set else run.title
     else:
         run = combined("study", study.title, runs)
+        run.tables |= strata_tables(runs)
+        run.record["simulated"] = all(each.record.get("simulated") for each in runs.values())
     run.notes[:0] = study.notes
     run.record |= {"study": study.model_dump(), "seed": study.sampling.seed}
     if source.path:
@@ -55,7 +58,10 @@ def _prepare(
 ) -> Callable[[], Run]:
     if isinstance(part, TransmissionPart):
         return partial(_fit_transmission, with_estimates(part, folder), sampling)
-    return partial(_fit_cancer, part, _table(part, folder), sampling)
+    curves = {
+        key: folder / name for key in ("prevalence", "standard") if (name := getattr(part, key))
+    }
+    return partial(_fit_cancer, part, _table(part, folder), sampling, curves)
 
 
 def _fit_transmission(part: TransmissionOptions, sampling: Sampling) -> Run:
@@ -64,10 +70,12 @@ def _fit_transmission(part: TransmissionOptions, sampling: Sampling) -> Run:
     return fit_transmission(part, sampling)
 
 
-def _fit_cancer(part: CancerPart, table: RegistryTable, sampling: Sampling) -> Run:
+def _fit_cancer(
+    part: CancerPart, table: RegistryTable, sampling: Sampling, curves: dict[str, Path]
+) -> Run:
     from ..cancer.fit import fit_cancer
 
-    return fit_cancer(table, part, sampling, mle=part.mle)
+    return fit_cancer(table, part, sampling, mle=part.mle, **curves)
 
 
 def _table(choice: TableChoice, folder: Path) -> RegistryTable:

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr, model_validator
 
-from ...data.errors import InputError
+from ...data.errors import InputError, unknown_name
 from ...data.ranges import parse_range
 from ..cancer.options import CancerOptions
 from ..options import BadKey, Options, Sampling
@@ -74,6 +74,15 @@ class TableChoice(Options):
 
 class CancerPart(Part, TableChoice, CancerOptions):
     mle: bool = False
+    prevalence: str | None = None
+    standard: str | None = None
+
+
+class Contrast(Options):
+    """Two cancer fits, by name, to compare in words."""
+
+    first: str
+    second: str
 
 
 class TransmissionPart(Part, TransmissionOptions):
@@ -89,12 +98,19 @@ class Study(Options):
     transmission: Annotated[list[TransmissionPart], BeforeValidator(_listed)] = Field(default=[])
     cancer: Annotated[list[CancerPart], BeforeValidator(_listed)] = Field(default=[])
 
+    contrasts: list[Contrast] = Field(default_factory=list)
+
     _source: Source = PrivateAttr(default_factory=Source)
 
     @model_validator(mode="after")
     def _named(self) -> Self:
         if not self.parts():
             raise InputError("there is nothing to fit. Add a [cancer] or [transmission] section.")
+        fits = [name for name, (place, _) in self.parts().items() if place[0] == "cancer"]
+        for i, pair in enumerate(self.contrasts):
+            for key, name in pair:
+                if name not in fits:
+                    raise BadKey(("contrasts", i, key), unknown_name("cancer fit", name, fits))
         return self
 
     def parts(self) -> dict[str, tuple[tuple[str, int], Any]]:

@@ -9,21 +9,37 @@ from matplotlib.figure import Figure
 from ...inference.runs.run import Run
 from .. import drawing
 from ..page import Block, Chart, Page
-from ..wording import estimate, listing, percent
-from . import sampling
+from ..wording import estimate, listing, number, percent
+from . import drifts, sampling
+from .drifts import AXES, RATE
 
-RATE = "Cases per 100,000 person-years"
-_AXES = {"period": "Year of diagnosis", "cohort": "Year of birth"}
+_HAZARDS = {
+    "tsce": "the two-stage clonal expansion hazard (Brouwer, Eisenberg and Meza 2016)",
+    "three-stage": "the three-stage clonal expansion hazard",
+    "armitage-doll": "Armitage and Doll's power law",
+    "armitage-doll-exact": "the exact Armitage-Doll hazard",
+    "spline": "a natural cubic spline in age",
+    "infection": "a two-stage hazard with infection-driven initiation (Brouwer 2015, section 6.1)",
+    "infection-two-phenotype": "two-stage hazards for two phenotypes (Brouwer 2015, section 6.2)",
+}
+_SENTENCES = {
+    "promotion": ("Initiated cells multiply at {}.", percent, " a year"),
+    "sojourn_time": ("From initiation to cancer takes {}.", number, " years"),
+    "stages": ("The number of stages is {}.", number, ""),
+    "relative_risk": ("While infected, the rate of initiation is {} the usual.", number, " times"),
+    "attributable_fraction": ("HPV accounts for {} of the table's cases.", percent, ""),
+    "net_drift": ("Over all ages, incidence changes by {}: the net drift.", percent, " a year"),
+}
 _STEPS = {"r": "initiation (r)", "p": "promotion (p)", "q": "malignant conversion (q)"}
 
 
 def page(run: Run) -> Page:
     sampled = "mle" not in run.record
-    checks = [_predictive_chart(run), *sampling.diagnostics(run)] if sampled else []
+    checks = [predictive_chart(run), *sampling.diagnostics(run)] if sampled else []
     return Page(
         "How does the risk of this cancer arise with age, and how has it changed?",
         _answers(run),
-        _evidence(run) if "hazard" in run.tables else [],
+        _evidence(run) if "fitted" in run.tables else [],
         checks or [sampling.summary(run)],
         sampling.model(run),
         _methods(run),
@@ -40,25 +56,30 @@ def data_sentence(run: Run) -> str:
 
 
 def _answers(run: Run) -> list[str]:
-    if "hazard" not in run.tables:
+    if "fitted" not in run.tables:
         return ["The likelihood has no proper optimum, so this fit gives no estimates."]
-    summary, hazard = run.summary, run.tables["hazard"]
-    middle, oldest = hazard.iloc[len(hazard) // 2], hazard.iloc[-1]
+    summary, free = run.summary, "hazard" not in run.tables
+    curve = run.tables["longitudinal_age" if free else "hazard"]
+    middle, oldest = curve.iloc[len(curve) // 2], curve.iloc[-1]
+    where = f", in cohort {int(run.record['references']['cohort'])}" if free else _references(run)
     answers = [
         f"From {data_sentence(run)}: incidence per 100,000 is {estimate(middle)} at age "
-        f"{middle.age:g} and {estimate(oldest)} at {oldest.age:g}{_references(run)}.",
-        f"Initiated cells multiply at {estimate(summary.loc['promotion'], percent, ' a year')}. "
-        "From initiation to cancer takes "
-        f"{estimate(summary.loc['sojourn_time'], unit=' years')}.",
-        f"The model's parameters are r = {estimate(summary.loc['r'])}, "
-        f"p = {estimate(summary.loc['p'])} and q = {estimate(summary.loc['q'])}.",
+        f"{middle.age:g} and {estimate(oldest)} at {oldest.age:g}{where}."
     ]
-    for axis, spline in run.record["splines"].items():
+    answers += [
+        text.format(estimate(summary.loc[name], show, unit))
+        for name, (text, show, unit) in _SENTENCES.items()
+        if name in summary.index
+    ]
+    if "p" in summary.index:
+        listed = listing([f"{name} = {estimate(summary.loc[name])}" for name in "rpq"])
+        answers.append(f"The model's parameters are {listed}.")
+    for axis, spline in {} if free else run.record["splines"].items():
         last = run.tables[f"{axis}_effect"].iloc[-1]
         who = "In" if axis == "period" else "For people born in"
         answers.append(
-            f"{who} {int(last[axis])}, {_STEPS[run.record['model']['on']]} is "
-            f"{estimate(last, unit=' times')} its level for {int(spline['reference'])}."
+            f"{who} {int(last[axis])}, {_target(run)} is {estimate(last, unit=' times')} its "
+            f"level for {int(spline['reference'])}."
         )
     if "mle" in run.record:
         mle = run.record["mle"]
@@ -67,6 +88,11 @@ def _answers(run: Run) -> list[str]:
             "maximum-likelihood estimates with Wald intervals, not a posterior."
         )
     return answers
+
+
+def _target(run: Run) -> str:
+    """What the effects multiply."""
+    return _STEPS[run.record["model"]["on"]] if "p" in run.summary.index else "incidence"
 
 
 def _references(run: Run) -> str:
@@ -82,30 +108,32 @@ def _evidence(run: Run) -> list[Block]:
             f"Incidence against age on a log scale, with one colour for each band of {axis}s.",
             partial(_rates, axis=axis),
         )
-        for axis in _AXES
+        for axis in AXES
     ]
+    if "hazard" not in run.tables:
+        return [*blocks, *drifts.charts(run)]
     blocks.append(
         Chart(
             "hazard",
             f"The hazard by age{_references(run)}, with its 95% band.",
             "Incidence against age, as a line with a shaded band.",
-            _hazard,
+            drifts.by_age,
         )
     )
-    step = _STEPS[run.record["model"]["on"]]
+    step = _target(run)
     blocks += [
         Chart(
             f"{axis}_effect",
             f"The {axis} effect on {step}, with its 95% band. It is 1 at {spline['reference']:g}.",
-            f"The ratio to the reference {axis} against the {_AXES[axis].lower()}, on a log scale.",
-            partial(drawing.ratio, x=axis, xlabel=_AXES[axis], ylabel="Ratio to the reference"),
+            f"The ratio to the reference {axis} against the {AXES[axis].lower()}, on a log scale.",
+            partial(drawing.ratio, x=axis, xlabel=AXES[axis], ylabel="Ratio to the reference"),
         )
         for axis, spline in run.record["splines"].items()
     ]
-    return blocks
+    return [*blocks, *drifts.charts(run)]
 
 
-def _predictive_chart(run: Run) -> Chart:
+def predictive_chart(run: Run) -> Chart:
     check = run.record["predictive"]
     return Chart(
         "predictive",
@@ -122,12 +150,12 @@ def _methods(run: Run) -> str:
     effects = [
         f"{axis} ({each['df']} degrees of freedom)" for axis, each in run.record["splines"].items()
     ]
-    splines = f", with natural cubic splines in {listing(effects)} acting on {_STEPS[model['on']]}"
+    splines = f", with natural cubic splines in {listing(effects)} acting on {_target(run)}"
     law = {"negbin": "negative binomial", "poisson": "Poisson"}[model["likelihood"]]
     fitting = "We maximised the likelihood in hpvfit, from several starting points."
     return (
-        f"We modelled {data_sentence(run)}, by the two-stage clonal expansion hazard (Brouwer, "
-        f"Eisenberg and Meza 2016){splines if effects else ''}. Counts were {law}. "
+        f"We modelled {data_sentence(run)}, by {_HAZARDS[model['hazard']]}"
+        f"{splines if effects else ''}. Counts were {law}. "
         f"{fitting if 'mle' in run.record else sampling.methods(run)}"
     )
 
@@ -141,13 +169,7 @@ def _rates(figure: Figure, table: pd.DataFrame, axis: str) -> None:
         axes.plot(seen.age, seen.observed, "osD^vP"[i % 6], color=drawing.colour(i), ms=3.5)
     drawing.log_scale(axes.yaxis)
     axes.set(xlabel="Age (years)", ylabel=RATE)
-    drawing.legend(figure, axes, _AXES[axis])
-
-
-def _hazard(figure: Figure, table: pd.DataFrame) -> None:
-    axes = figure.subplots()
-    drawing.band(axes, table.age, table)
-    axes.set(xlabel="Age (years)", ylabel=RATE, ylim=(0, None))
+    drawing.legend(figure, axes, AXES[axis])
 
 
 def _predictive(figure: Figure, table: pd.DataFrame) -> None:

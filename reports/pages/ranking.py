@@ -12,6 +12,8 @@ from ..wording import listing
 def verdict(table: pd.DataFrame) -> str:
     """Which model predicts best, and which others the data cannot tell from it."""
     ranked = table.dropna(subset="elpd_loo")
+    if ranked.empty:
+        return "no model could be scored."
     best, others = ranked.iloc[0], ranked.iloc[1:]
     close = others[-others.elpd_diff < np.maximum(2 * others.diff_se, 4)]
     if len(close):

@@ -22,6 +22,7 @@ def diagnostics(run: Run) -> list[Block]:
             "Prior": cell(row, prefix="prior_"),
             "Posterior": cell(row),
             "Contraction": f"{row.contraction:z.2f}",
+            "Prior sensitivity": f"{row.prior_sensitivity:z.2f}",
             "Decided by": _VERDICTS[row.decided_by],
         }
         for _, row in run.tables["learning"].iterrows()
@@ -36,7 +37,8 @@ def diagnostics(run: Run) -> list[Block]:
         Table(
             "What the data decided: medians with 95% intervals. Contraction is the share of the "
             "prior's variance that the data removed; below 0.5 the prior decided, and above 0.8 "
-            "the data did.",
+            "the data did. Prior sensitivity is the shift, in posterior standard deviations, if "
+            f"the priors counted twice.{_rank(run)}",
             learning,
         ),
         Chart(
@@ -53,6 +55,15 @@ def diagnostics(run: Run) -> list[Block]:
         ),
         summary(run),
     ]
+
+
+def _rank(run: Run) -> str:
+    if not (found := run.record.get("identifiability")):
+        return ""
+    return (
+        f" The sensitivity matrix has rank {found['rank']} for {found['parameters']} parameters, "
+        f"and the data are more precise than the priors in {found['informed']} directions."
+    )
 
 
 def summary(run: Run) -> Table:

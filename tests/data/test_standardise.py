@@ -33,4 +33,4 @@ def test_a_suppressed_count_gives_no_rate():
 def test_the_built_in_standard_is_the_published_one(real_data):
     published = read_standard(real_data / "us-reference/standard-population-us-2000.txt")
     pd.testing.assert_frame_equal(published, read_standard())
-    assert published.weight.sum() == 1_000_000
+    assert published.value.sum() == 1_000_000

@@ -77,7 +77,7 @@ def test_a_tight_prior_is_shown_obeyed_and_named(small_table):
 def test_a_small_table_gets_fewer_knots_or_a_reason(small_table):
     from hpvfit.inference.cancer.layout import lay_out
 
-    layout = lay_out(small_table.query("year_start < 1990"), POISSON, 3)
+    layout = lay_out(small_table.query("year_start < 1990"), POISSON)
     assert layout.splines["period"].df == 2
     assert "period spline has 2 degrees of freedom, not 5" in layout.notes[0]
     with pytest.raises(InputError, match="one period"):

@@ -1,0 +1,102 @@
+"""Rank variants of the cancer model on one table, as in Brouwer 2015, table 5.3."""
+
+from collections.abc import Mapping, Sequence
+from itertools import product
+from typing import Any
+
+import pandas as pd
+
+from ...data.curves import CurveSource
+from ...data.errors import InputError
+from ...data.progress import progress
+from ...data.registry.read import TableSource, read_table
+from ..comparison import loo, pareto_cautions, ranking
+from ..options import Sampling
+from ..runs.run import Caution, Run, combined
+from .fit import cancer_model, describe, fit_cancer
+from .mle import optimum
+from .options import CancerOptions, has_clone
+
+
+def variants(
+    base: Mapping[str, Any] | None = None,
+    hazards: Sequence[str] = ("tsce",),
+    effects: Sequence[str] = ("none", "period", "cohort", "both"),
+    on: Sequence[str] = ("r", "p", "q"),
+) -> list[CancerOptions]:
+    """Every combination that exists, with the options `base`. The default is Brouwer's ten."""
+    given, found = {"priors": {}, **(base or {})}, {}
+    for hazard, target, effect in product(hazards, on, effects):
+        chosen = {"hazard": hazard, "effects": effect, "priors": {}}
+        chosen["on"] = target if has_clone(hazard) and effect != "none" else "r"
+        names = [each.name for each in CancerOptions.checked(given | chosen).default_unknowns()]
+        chosen["priors"] = {name: text for name, text in given["priors"].items() if name in names}
+        options = CancerOptions.checked(given | chosen)
+        found[variant_name(options)] = options
+    used = {name for each in found.values() for name in each.priors}
+    if unused := set(given["priors"]) - used:
+        raise InputError(f"none of these variants has a parameter {min(unused)}. Check its name.")
+    return list(found.values())
+
+
+def variant_name(options: CancerOptions) -> str:
+    acts = f"-{options.on}" if options.axes and has_clone(options.hazard) else ""
+    return f"{options.hazard}-{options.effects}{acts}"
+
+
+def compare(
+    table: TableSource,
+    options: Sequence[CancerOptions] | None = None,
+    sampling: Sampling | None = None,
+    *,
+    prevalence: CurveSource | None = None,
+) -> Run:
+    """Fit each variant, and rank them by PSIS-LOO and by AIC in the table `comparison`.
+
+    A variant that fails is listed with its reason. One that has not converged gets no LOO.
+    """
+    table, sampling = read_table(table), sampling or Sampling()
+    named: dict[str, CancerOptions] = {}
+    for each in options or variants():
+        name = variant_name(each)
+        named[f"{name}-{len(named) + 1}" if name in named else name] = each
+    parts, scores, rows, errors = {}, {}, [], []
+    for name, each in named.items():
+        progress(f"Fitting {name} ({len(rows) + 1} of {len(named)})")
+        row: dict[str, Any] = {"model": name, "converged": False, "note": ""}
+        rows.append(row)
+        curve = prevalence if each.hazard.startswith("infection") else None
+        try:
+            parts[name] = run = fit_cancer(table, each, sampling, prevalence=curve)
+            run.title, run.notes = name, [x for x in run.notes if x not in table.notes]
+            row["converged"] = run.converged
+            if run.converged:
+                scores[name] = loo(run)
+            flat = each.model_copy(update={"priors": {}})
+            best = optimum(cancer_model(table, flat, prevalence=curve), sampling.seed)
+            row |= {key: best.record[key] for key in ("parameters", "deviance", "aic")}
+            row["proper_optimum"] = best.record["proper"]
+            row["note"] = " ".join(caution.text for caution in best.cautions)
+        except (ValueError, ArithmeticError, RuntimeError) as error:
+            row["note"] = f"Failed: {error}"
+            errors.append(Caution(f"{name} failed: {error}", "The others are unaffected.", True))
+    if not parts:
+        raise InputError(f"no variant could be fitted. {errors[0].text}")
+    run = combined("comparison", f"Model comparison: {table.title}", parts)
+    run.tables["comparison"] = ranked = _ranked(pd.DataFrame(rows), ranking(scores))
+    run.cautions += [*errors, *pareto_cautions(ranked)]
+    run.notes += table.notes
+    run.record |= describe(table) | {
+        "converged": run.converged and not errors,
+        "seed": sampling.seed,
+        "study": {name: each.model_dump() for name, each in named.items()},
+    }
+    return run
+
+
+def _ranked(fits: pd.DataFrame, scores: pd.DataFrame) -> pd.DataFrame:
+    columns = ["model", "converged", "parameters", "deviance", "aic", "proper_optimum", "note"]
+    table = scores.merge(fits.reindex(columns=columns), on="model", how="outer")
+    table["proper_optimum"] = table.proper_optimum.eq(True)
+    table.insert(len(table.columns) - 2, "aic_diff", table.aic - table.aic.min())
+    return table.sort_values(["elpd_loo", "aic"], ascending=[False, True], ignore_index=True)

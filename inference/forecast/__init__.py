@@ -1,0 +1,1 @@
+"""Forecasts of cancer incidence with stochastic trends, and their backtests."""

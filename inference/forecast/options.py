@@ -1,0 +1,56 @@
+"""The choices that define a forecast, and its default priors."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from ...data.errors import InputError
+from ..cancer.options import OVERDISPERSION, CancerOptions
+from ..options import BadKey, Options
+from ..priors import POSITIVE, Prior, Unknown, overridden
+
+# Chosen by benchmarks/tune_forecast.py, on series that the benchmark does not use.
+TRENDS = {
+    "curve_sd": 1.8,
+    "period_sd": 0.18,
+    "period_years": 25.0,
+    "fast_sd": 0.054,
+    "fast_years": 9.0,
+    "cohort_sd": 2.0,
+    "cohort_years": 140.0,
+    "generation_sd": 0.046,
+    "generation_years": 16.0,
+    "age_years": 26.0,
+    "age_period_sd": 0.24,
+    "age_period_years": 39.0,
+    "age_cohort_sd": 0.31,
+    "age_cohort_years": 31.0,
+}
+_VOLATILITY = Unknown(
+    "volatility",
+    Prior.parse("lognormal(median=1, sigma=0.5)"),
+    "how much this cancer's rates move over time, against a typical cancer's",
+    POSITIVE,
+)
+
+
+class ForecastOptions(Options):
+    """The age curve, and priors that replace the defaults."""
+
+    age_curve: Literal["smooth", "tsce", "three-stage", "armitage-doll"] = "smooth"
+    priors: dict[str, str] = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _known_priors(self) -> Self:
+        try:
+            self.unknowns()
+        except InputError as error:
+            raise BadKey(("priors",), str(error)) from None
+        return self
+
+    def unknowns(self) -> tuple[Unknown, ...]:
+        found = [_VOLATILITY, OVERDISPERSION.with_prior(Prior.parse("halfnormal(0.1)"))]
+        if self.age_curve != "smooth":
+            hazard = CancerOptions(hazard=self.age_curve, effects="none", likelihood="poisson")
+            found += hazard.default_unknowns()
+        return overridden(found, self.priors)

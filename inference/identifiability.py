@@ -1,0 +1,36 @@
+"""How many combinations of a model's parameters its outputs can determine."""
+
+from typing import Any
+
+import numpy as np
+
+from .mcmc.posterior import Posterior
+
+_ROUNDING = 1e-7  # Singular values below this share of the largest are numerical noise.
+
+
+def sensitivity_rank(jacobian: np.ndarray) -> int:
+    """The numerical rank of a matrix of derivatives, with a column for each parameter.
+
+    Columns are scaled to one length first, so that the answer does not depend on units.
+    """
+    lengths = np.linalg.norm(jacobian, axis=0)
+    scaled = jacobian / np.where(lengths > _ROUNDING * lengths.max(), lengths, np.inf)
+    values = np.linalg.svd(scaled, compute_uv=False)
+    return int((values > _ROUNDING * values[0]).sum())
+
+
+def determined(posterior: Posterior, output: str, precision: np.ndarray) -> dict[str, Any]:
+    """The rank of `output`'s sensitivity at the best draw, and in how many directions the data
+    are more precise than the priors. `precision` is each observation's inverse variance."""
+    problem, density = posterior.problem, posterior.density
+    best = posterior.positions.reshape(-1, density.size)[posterior.statistics["lp"].argmax()]
+    spread = density.positions(problem.prior_draws(1000, posterior.rng)).std(axis=0)
+    steps = 1e-5 * np.diag(spread)
+    values = density.evaluate([output], best + np.vstack([steps, -steps]), problem.data)[output]
+    up, down = np.split(values, 2)
+    jacobian = (up - down).T / 2e-5 * np.sqrt(precision)[:, None]
+    # The dispersion moves no expected value, and is not counted.
+    size = density.size - sum(each.name == "overdispersion" for each in problem.unknowns)
+    informed = int((np.linalg.svd(jacobian, compute_uv=False) > 1).sum())
+    return {"parameters": size, "rank": sensitivity_rank(jacobian), "informed": informed}

@@ -1,0 +1,106 @@
+"""The page of a forecast or a backtest."""
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ...inference.runs.run import Run
+from .. import drawing
+from ..page import Block, Chart, Page, Table
+from ..wording import cell, estimate, number, percent, span
+from . import cancer, sampling
+
+
+def page(run: Run) -> Page:
+    evidence: list[Block] = [
+        Chart(
+            "standardised_rates",
+            f"Incidence standardised to {run.record['standard']}: observed (dots), and the "
+            "underlying rate with its 90% and 95% bands.",
+            "A fan chart of the standardised rate against calendar year.",
+            _standardised,
+        ),
+        Chart(
+            "rates",
+            "The same for a selection of age groups.",
+            "One fan chart of incidence against calendar year for each age group.",
+            _by_age,
+        ),
+    ]
+    if "backtest" in run.tables:
+        caption = "Each held-out count against its forecast and 90% interval."
+        alt = "Observed against forecast counts, with a horizontal interval for each cell."
+        evidence.insert(0, Chart("backtest", caption, alt, _backtest))
+    if "totals" in run.tables:
+        totals = run.tables["totals"]
+        frame = pd.DataFrame(
+            {"Years": span(row.year_start, row.year_end), "Cases (95% interval)": cell(row)}
+            | ({"Observed": number(row.cases)} if "cases" in totals else {})
+            for _, row in totals.iterrows()
+        )
+        evidence.append(Table("Cases in the future population", frame))
+    return Page(
+        "How will the incidence of this cancer change, if past trends are a guide?",
+        _answers(run),
+        evidence,
+        [cancer.predictive_chart(run), *sampling.diagnostics(run)],
+        sampling.model(run),
+        f"We modelled {cancer.data_sentence(run)}, as negative binomial counts around a "
+        f"{run.record['model']['age_curve']} age curve and a Gaussian-process trend in period and "
+        f"cohort, and extended the trend for each posterior draw. {sampling.methods(run)}",
+    )
+
+
+def _answers(run: Run) -> list[str]:
+    answers = []
+    if score := run.record.get("backtest"):
+        answers.append(
+            f"Trained to {score['train_to']}, the forecast of {score['cells']:,} later cells was "
+            f"off by {percent(score['error'])} of their cases; holding rates constant was off by "
+            f"{percent(score['constant_rates_error'] or float('nan'))}. Its 90% intervals held "
+            f"{percent(score['coverage_90'])} of the counts."
+        )
+    for ahead, part in run.tables["standardised_rates"].groupby("forecast"):
+        row = part.iloc[-1]
+        answers.append(
+            f"In {span(row.year_start, row.year_end)}, the standardised rate "
+            f"{'is forecast to be' if ahead else 'was'} {estimate(row, unit=' per 100,000')}."
+        )
+    if "totals" in run.tables:
+        row = run.tables["totals"].iloc[-1]
+        years = span(row.year_start, row.year_end)
+        answers.append(f"The forecast for {years} is {estimate(row, unit=' cases')}.")
+    return answers
+
+
+def _fan(axes: Axes, table: pd.DataFrame) -> None:
+    year = (table.year_start + table.year_end) / 2
+    drawing.band(axes, year, table)
+    axes.fill_between(year, table.q5, table.q95, color=drawing.colour(0), alpha=0.2, lw=0)
+    axes.plot(year, table.observed, "o", color="black", ms=2.5)
+    axes.axvline(table.year_start[table.forecast == 1].min(), color=drawing.GREY, ls=":")
+    axes.set_ylim(0, None)
+
+
+def _standardised(figure: Figure, table: pd.DataFrame) -> None:
+    axes = figure.subplots()
+    _fan(axes, table)
+    axes.set(xlabel="Year", ylabel=cancer.RATE)
+
+
+def _by_age(figure: Figure, table: pd.DataFrame) -> None:
+    groups = [part for _, part in table.groupby("age_start")]
+    groups = groups[:: -(-len(groups) // 6)]
+    for axes, part in zip(drawing.panels(figure, len(groups)), groups, strict=True):
+        _fan(axes, part)
+        axes.set_title(f"Ages {span(part.age_start.iloc[0], part.age_end.iloc[0])}")
+    figure.supxlabel("Year", size=9.5)
+    figure.supylabel(cancer.RATE, size=9.5)
+
+
+def _backtest(figure: Figure, table: pd.DataFrame) -> None:
+    axes = figure.subplots()
+    axes.axline((0, 0), slope=1, color=drawing.GREY, lw=0.8)
+    axes.hlines(table.cases, table.q5, table.q95, color=drawing.colour(0), lw=1, alpha=0.5)
+    axes.plot(table.q50, table.cases, "o", color=drawing.colour(0), ms=3)
+    axes.set(xlabel="Forecast cases in a cell", ylabel="Observed cases")
