@@ -35,16 +35,23 @@ def backward(infected, beta):
 def test_the_backward_equations_and_the_convolution(beta):
     by_ode = backward(False, 2.8) + (backward(True, beta) if beta else 0)
     assert list(by_ode) == pytest.approx(EXPECTED[beta], rel=2e-8)
-    by_sum = tsce.hazard(AGES, *tsce.from_biology(1e-3, 3.0, 2.8, 1e-7))
-    if beta:
-        midpoints = np.asarray(prevalence(EDGES[:-1] + 0.5))
-        by_sum += infection.hazard(
-            AGES, EDGES, midpoints, *tsce.from_biology(1e-3, 3.0, beta, 1e-7)
-        )
-    assert list(by_sum) == pytest.approx(EXPECTED[beta], rel=3e-5)
+    usual = tsce.hazard(AGES, *tsce.from_biology(1e-3, 3.0, 2.8, 1e-7))
+
+    def error(step):
+        edges = np.arange(0, 100 + step, step)
+        clone = tsce.from_biology(1e-3, 3.0, beta, 1e-7)
+        extra = infection.hazard(AGES, edges, np.asarray(prevalence(edges[:-1] + step / 2)), *clone)
+        return float(np.abs((usual + extra) / by_ode - 1).max())
+
+    if beta is None:
+        assert list(usual) == pytest.approx(EXPECTED[None], rel=2e-8)
+    else:
+        # One-year steps agree to 3e-5 for one phenotype. The faster second one needs finer steps.
+        assert error(1 if beta == 2.8 else 0.2) < 3e-5
+        assert error(1) / error(0.5) == pytest.approx(4, rel=0.02)
 
 
-def test_age_dependent_rates_match_the_r_package_msce():
+def test_age_dependent_rates_against_scipy_and_the_r_package_msce():
     def rates(age):
         def step(number, usual, then):
             return jnp.where(jnp.ceil(age) == number, then, usual)
@@ -53,7 +60,27 @@ def test_age_dependent_rates_match_the_r_package_msce():
         return step(20, 0.01, 0.1), alpha, alpha - step(60, 0.1, 0.99), step(80, 1e-6, 1e-5)
 
     found = solve_backward(100.0, rates, breaks=[19, 20, 39, 40, 59, 60, 79, 80])
-    assert list(map(float, found)) == pytest.approx([8.900014e-4, -0.02253617], rel=1e-6)
+
+    def equation_2_77(s, x):
+        nu, alpha, beta, mu = middle
+        total = alpha + beta + mu
+        return [
+            beta - total * x[0] + alpha * x[0] ** 2,
+            (2 * alpha * x[0] - total) * x[1],
+            -nu * x[2] * (1 - x[0]),
+            -nu * x[1],
+        ]
+
+    x = [1, -1e-6, 1, 0]
+    for age in np.arange(99.5, 0, -1):
+        middle = [float(rate) for rate in rates(age)]
+        x = integrate.solve_ivp(
+            equation_2_77, (0, 1), x, method="DOP853", rtol=1e-13, atol=1e-18
+        ).y[:, -1]
+    assert list(map(float, found)) == pytest.approx([x[3], np.log(x[2])], rel=1e-6)
+    # msce's two solvers disagree here, and the exact value lies between them (docs/validation.md).
+    assert 8.892011e-4 < found[0] < 8.900014e-4
+    assert -0.02253617 < found[1] < -0.02252228
 
 
 def test_three_stage_matches_its_backward_equations():
