@@ -28,6 +28,8 @@ for command in (
     cancer.backtest,
     transmission.analyse,
     transmission.simulate,
+    transmission.sensitivity,
+    transmission.bifurcation,
     survey.nhanes,
     survey.nhanes_trends,
     studies.report,

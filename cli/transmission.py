@@ -34,6 +34,24 @@ def simulate(
     show(inference.simulate(model, preset, _settings(model, preset, settings), years))
 
 
+def sensitivity(model: Model, preset: Preset = None, settings: Set = None) -> None:
+    """Print derivatives and elasticities of R0 and the equilibrium, as CSV."""
+    show(inference.sensitivity(model, preset, _settings(model, preset, settings)))
+
+
+def bifurcation(
+    model: Model,
+    parameter: Annotated[str, Option(metavar="NAME", help="The parameter to vary.")],
+    low: Annotated[float, Option("--from", help="Its least value.")],
+    high: Annotated[float, Option("--to", help="Its greatest value.")],
+    preset: Preset = None,
+    settings: Set = None,
+) -> None:
+    """Print the equilibria over a range of one parameter, with their stability, as CSV."""
+    values = _settings(model, preset, settings)
+    show(inference.bifurcation(model, parameter, (low, high), preset, values))
+
+
 def _settings(model: str, preset: str | None, items: list[str] | None) -> dict[str, list[float]]:
     """The --set flags as numbers, checked before JAX is imported; and a note on the preset."""
     from ..inference.transmission.values import find_model, resolve

@@ -1,6 +1,7 @@
 """Validated options, shared by study files, commands and Python calls."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
@@ -16,6 +17,15 @@ class BadKey(InputError):
     def __init__(self, location: Location, message: str) -> None:
         super().__init__(message)
         self.location = location
+
+
+@contextmanager
+def at_key(*location: str | int) -> Iterator[None]:
+    """Blame any bad input in the block on this key."""
+    try:
+        yield
+    except InputError as error:
+        raise BadKey((*location, *getattr(error, "location", ())), str(error)) from None
 
 
 class Options(BaseModel):

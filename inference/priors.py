@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+import pandas as pd
+
 from ..data.errors import InputError, unknown_name
 
 
@@ -154,3 +156,12 @@ def overridden(unknowns: Iterable[Unknown], priors: Mapping[str, str]) -> tuple[
             raise InputError(unknown_name("parameter", name, by_name))
         by_name[name] = by_name[name].with_prior(Prior.parse(text))
     return tuple(by_name.values())
+
+
+def prior_table(unknowns: Iterable[Unknown]) -> pd.DataFrame:
+    """Each prior with its meaning and its central 95% range."""
+    rows = [
+        (each.name, each.meaning, str(each.prior), *each.prior.scipy().ppf([0.025, 0.975]))
+        for each in unknowns
+    ]
+    return pd.DataFrame(rows, columns=["name", "meaning", "prior", "q2.5", "q97.5"])

@@ -12,11 +12,13 @@ from .dynamics.system import System as System
 from .dynamics.trajectory import trajectory as trajectory
 from .flows import ALL as ALL
 from .flows import CompartmentModel as CompartmentModel
+from .flows import Count as Count
 from .flows import Entry as Entry
 from .flows import Exit as Exit
 from .flows import Infection as Infection
 from .flows import Parameter as Parameter
 from .flows import Preset as Preset
+from .flows import Pulse as Pulse
 from .flows import Transition as Transition
 from .splines import Spline as Spline
 from .transmission.catalogue import MODELS as MODELS

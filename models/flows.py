@@ -49,7 +49,44 @@ class Exit:
     rate: Numeric
 
 
-Flow = Entry | Transition | Exit
+@dataclass(frozen=True)
+class Pulse:
+    """A `share` of `source` moves to `target` at once, when a scenario starts."""
+
+    source: str
+    target: str
+    share: Numeric
+
+
+@dataclass(frozen=True)
+class Count:
+    """Events that move nobody, such as tests or diagnoses, at an absolute `rate`.
+
+    With `once`, `rate` is an amount at a scenario's start. Infections are counted unasked.
+    """
+
+    event: str
+    rate: Numeric
+    once: bool = False
+
+
+Flow = Entry | Transition | Exit | Pulse | Count
+INCIDENCES = ("infection", "cancer")  # Events whose yearly rates are outputs too.
+
+
+def events(flows: Sequence[Flow], y: State, once: bool = False) -> dict[str, Numeric]:
+    """Each event's yearly rate, or with `once` its amount at the start, per head."""
+    people = sum(share.sum() for share in y.values())
+    totals: dict[str, Numeric] = {}
+    for flow in flows:
+        if isinstance(flow, Infection):
+            name, amount = "infection", flow.rate * y[flow.source] * (not once)
+        elif isinstance(flow, Count):
+            name, amount = flow.event, flow.rate * (flow.once == once) + 0 * people
+        else:
+            continue
+        totals[name] = totals.get(name, 0) + amount.sum() / people
+    return totals
 
 
 @dataclass(frozen=True)
@@ -58,12 +95,14 @@ class Parameter:
 
     A "rate" is 0 or more, a "proportion" from 0 to 1, "shares" sum to 1, a "signed" value is from
     -1 to 1, and a "switch" is 0 or 1. A `control` is an intervention: R0 takes it as 0.
+    One that sizes a `Pulse` is marked `once`, so that a later scenario does not repeat it.
     """
 
     default: Value
     meaning: str
     kind: Kind = "rate"
     control: bool = False
+    once: bool = False
 
 
 @dataclass(frozen=True)
@@ -80,6 +119,8 @@ class CompartmentModel:
 
     `infected` lists the compartments that carry infection. `outputs` names what can be observed.
     `programmes` lists, for each way to vaccinate, the coverages that it raises together.
+    `types` groups infected compartments for type and target reproduction numbers; by default each
+    compartment that receives new infections is a type.
     """
 
     name: str
@@ -91,7 +132,14 @@ class CompartmentModel:
     outputs: Callable[[State, Parameters], Mapping[str, Numeric]]
     presets: Mapping[str, Preset] = field(default_factory=dict)
     programmes: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    types: Mapping[str, Sequence[str]] = field(default_factory=dict)
     equations: str = ""
+
+    def observe(self, y: State, p: Parameters) -> dict[str, Numeric]:
+        """The outputs, and the incidence per person-year of infection and of cancer."""
+        rates = events(self.flows(y, p), y)
+        incidences = {f"{name}_incidence": rates[name] for name in INCIDENCES if name in rates}
+        return {**self.outputs(y, p), **incidences}
 
     def defaults(self) -> dict[str, Value]:
         return {name: parameter.default for name, parameter in self.parameters.items()}

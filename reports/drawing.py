@@ -13,6 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .page import Chart
+from .wording import quantity, sentence
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
@@ -60,10 +61,18 @@ def colour(index: int) -> str:
     return COLOURS[index % len(COLOURS)]
 
 
+def marker(index: int) -> str:
+    return "osD^vPX"[index % 7]
+
+
+def line(axes: Axes, x: Any, y: Any, index: int = 0, label: str | None = None) -> None:
+    axes.plot(x, y, color=colour(index), ls=DASHES[index % len(DASHES)], label=label)
+
+
 def band(axes: Axes, x: Any, table: pd.DataFrame, index: int = 0, label: str | None = None) -> None:
     """The median as a line, and the 95% interval as a shade."""
     axes.fill_between(x, table["q2.5"], table["q97.5"], color=colour(index), alpha=0.18, lw=0)
-    axes.plot(x, table["q50"], color=colour(index), ls=DASHES[index % len(DASHES)], label=label)
+    line(axes, x, table["q50"], index, label)
 
 
 def whiskers(
@@ -118,3 +127,16 @@ def ratio(figure: Figure, table: pd.DataFrame, x: str, xlabel: str, ylabel: str)
     band(axes, table[x], table)
     log_scale(axes.yaxis)
     axes.set(xlabel=xlabel, ylabel=ylabel)
+
+
+def tornado(figure: Figure, table: pd.DataFrame, by: list[str], value: str, label: str) -> None:
+    """A whole figure: for each group, the eight parameters with the largest `value`."""
+    groups = list(table.groupby(by, sort=False))
+    height = 0.8 + 0.17 * min(table.parameter.nunique(), 8)
+    for axes, (keys, part) in zip(panels(figure, len(groups), 2, height), groups, strict=True):
+        top = part.loc[part[value].abs().fillna(0).nlargest(8).index]
+        axes.barh(range(len(top)), top[value], color=[colour(int(x < 0)) for x in top[value]])
+        rows(axes, top.parameter)
+        axes.tick_params(labelsize=8)
+        *names, last = map(str, keys)
+        axes.set(title="\n".join([*names, sentence(quantity(last))]), xlabel=label)

@@ -1,7 +1,8 @@
 """What a report is made of. Each kind of run fills one `Page`, and one template shows them all."""
 
+import re
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -46,3 +47,14 @@ class Page:
     def charts(self) -> list[Chart]:
         blocks = [*self.evidence, *self.diagnostics, *self.model]
         return [block for block in blocks if isinstance(block, Chart)]
+
+    def renaming(self, pattern: str, name: str) -> "Page":
+        """The page with a term replaced in its answers and captions."""
+
+        def renamed(block: Block) -> Block:
+            if isinstance(block, Equations):
+                return block
+            return replace(block, caption=re.sub(pattern, name, block.caption))
+
+        answers = [re.sub(pattern, name, answer) for answer in self.answers]
+        return replace(self, answers=answers, evidence=list(map(renamed, self.evidence)))

@@ -67,3 +67,16 @@ def sentence(text: str) -> str:
 def span(start: float, end: float) -> str:
     """A half-open interval of ages or years, as people write it."""
     return f"{start:g}" if end - start <= 1 else f"{start:g}–{end - 1:g}"
+
+
+def coverage(share: float) -> str:
+    return percent(share) if math.isfinite(share) else "out of reach"
+
+
+def per_100_000(rate: float) -> str:
+    return number(1e5 * rate)
+
+
+def style_of(name: str) -> tuple[Callable[[float], str], str]:
+    """How to show a model output, and the unit that goes after it."""
+    return (per_100_000, " per 100,000 a year") if name.endswith("incidence") else (percent, "")

@@ -4,8 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from ...data.errors import InputError
-from ..options import BadKey, Options
+from ..options import BadKey, Options, at_key
 from ..priors import POSITIVE, Prior, Unknown, overridden
 
 HazardName = Literal[
@@ -96,10 +95,8 @@ class CancerOptions(Options):
             message = f"effects on {self.on} need the tsce or three-stage hazard. Use r."
             raise BadKey(("on",), message)
         for name, text in self.priors.items():
-            try:
+            with at_key("priors", name):
                 overridden(self.default_unknowns(), {name: text})
-            except InputError as error:
-                raise BadKey(("priors", name), str(error)) from None
         return self
 
     @property

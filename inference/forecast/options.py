@@ -4,9 +4,8 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from ...data.errors import InputError
 from ..cancer.options import OVERDISPERSION, CancerOptions
-from ..options import BadKey, Options
+from ..options import Options, at_key
 from ..priors import POSITIVE, Prior, Unknown, overridden
 
 # Chosen by benchmarks/tune_forecast.py, on series that the benchmark does not use.
@@ -42,10 +41,8 @@ class ForecastOptions(Options):
 
     @model_validator(mode="after")
     def _known_priors(self) -> Self:
-        try:
+        with at_key("priors"):
             self.unknowns()
-        except InputError as error:
-            raise BadKey(("priors",), str(error)) from None
         return self
 
     def unknowns(self) -> tuple[Unknown, ...]:

@@ -51,14 +51,16 @@ def scalars(
             yield from ((f"{name}[{x}]", draws[..., i]) for i, x in enumerate(labels[name]))
 
 
-def summarise(values: Mapping[str, np.ndarray], labels: Mapping[str, Any]) -> pd.DataFrame:
-    """The rows of summary.csv, from draws shaped (chain, draw, ...)."""
+def summarise(
+    values: Mapping[str, np.ndarray], labels: Mapping[str, Any], mixing: bool = True
+) -> pd.DataFrame:
+    """The rows of summary.csv, from draws shaped (chain, draw, ...). `mixing` is for MCMC draws."""
     rows = []
     for name, draws in scalars(values, labels):
         finite = np.isfinite(draws).all()
         moments = (draws.mean(), draws.std(ddof=1)) if finite else (np.nan, np.nan)
-        mixing = convergence(draws) if finite and np.ptp(draws) > 0 else (np.nan,) * 3
-        rows.append((name, *moments, *quantiles(draws.ravel()).values(), *mixing))
+        checks = convergence(draws) if mixing and finite and np.ptp(draws) > 0 else (np.nan,) * 3
+        rows.append((name, *moments, *quantiles(draws.ravel()).values(), *checks))
     return pd.DataFrame(
         rows, columns=["name", "mean", "sd", *INTERVAL, "ess_bulk", "ess_tail", "r_hat"]
     )

@@ -10,6 +10,7 @@ import xarray as xr
 
 from ...data.progress import timed
 from ..options import Sampling
+from ..priors import prior_table
 from ..runs.run import Caution, Run
 from . import checks
 from .density import Density
@@ -75,7 +76,7 @@ class Posterior:
             learning = checks.learning(shown, prior, problem.unknowns, self._log_prior())
             tables = {
                 "summary": self.summary,
-                "priors": problem.priors(),
+                "priors": prior_table(problem.unknowns),
                 "learning": learning,
                 "prior_posterior": checks.densities(shown, prior),
                 "trace": checks.traces(shown),
@@ -86,6 +87,11 @@ class Posterior:
             text = f"The posterior has {self.record['modes']} separate modes of notable weight."
             remedy = "Look at the traces, and report each reading of the data or rule one out."
             cautions.append(Caution(text, remedy))
+        if self.record["higher_peak"]:
+            text = (
+                "Another peak fits better, but is too narrow to hold weight, and was not sampled."
+            )
+            cautions.append(Caution(text, "Look at it with --mle: it reads the data differently."))
         record = {**asdict(self.diagnostics), **self.sampling.model_dump(), **self.record}
         record |= {"equations": problem.equations, "timings": self.timings}
         return Run(kind, title, record, tables, tree, cautions)

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 import numpy as np
-import pandas as pd
 import pymc as pm
 import pytensor
 import pytensor.tensor as pt
@@ -94,14 +93,6 @@ class Problem:
             each.name: each.prior.scipy().rvs((count, *self.shape(each)), random_state=rng)
             for each in self.unknowns
         }
-
-    def priors(self) -> pd.DataFrame:
-        """Each prior with its meaning and its central 95% range."""
-        rows = [
-            (each.name, each.meaning, str(each.prior), *each.prior.scipy().ppf([0.025, 0.975]))
-            for each in self.unknowns
-        ]
-        return pd.DataFrame(rows, columns=["name", "meaning", "prior", "q2.5", "q97.5"])
 
     def __repr__(self) -> str:
         rows = [f"  {each.name} ~ {each.prior}: {each.meaning}" for each in self.unknowns]

@@ -58,7 +58,8 @@ def sample(problem: Problem, sampling: Sampling | None = None) -> Posterior:
         objective(np.zeros(density.size))
     progress("Finding the mode")
     with timed(timings, "mode"):
-        modes = _weighty(search(problem, density, objective, rng))
+        peaks = search(problem, density, objective, rng)
+        modes = _weighty(peaks)
     starts = overdispersed(modes, sampling.chains, objective, rng)
     chains = Chains(density, data, starts, modes[0].root, rng)
     progress("Compiling the sampler")
@@ -83,7 +84,8 @@ def sample(problem: Problem, sampling: Sampling | None = None) -> Posterior:
             found = diagnose(summary, statistics["diverging"])
         attempts.append({**asdict(effort), **asdict(found)})
         if found.converged or len(attempts) == ATTEMPTS or _hopeless(found, sampling, attempts):
-            record = {"attempts": attempts, "modes": len(modes)}
+            higher = peaks[0].height - max(mode.height for mode in modes)
+            record = {"attempts": attempts, "modes": len(modes), "higher_peak": bool(higher > 1)}
             return Posterior(
                 problem, density, sampling, x, values, statistics, summary, record, timings, rng
             )

@@ -6,11 +6,14 @@ from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
+import pandas as pd
+
 from ...data.errors import InputError
 from ...data.progress import progress
 from ...data.registry.read import read_table
 from ...data.registry.table import RegistryTable
 from ..cancer.strata import strata_tables
+from ..intervals import INTERVAL
 from ..options import Location, Sampling
 from ..runs.run import Run, combined
 from ..transmission.options import TransmissionOptions
@@ -44,6 +47,7 @@ def run_study(study: str | Path | Study, sampling: Sampling | None = None) -> Ru
     else:
         run = combined("study", study.title, runs)
         run.tables |= strata_tables(runs)
+        run.tables |= _thresholds(runs)
         run.record["simulated"] = all(each.record.get("simulated") for each in runs.values())
     run.notes[:0] = study.notes
     run.record |= {"study": study.model_dump(), "seed": study.sampling.seed}
@@ -51,6 +55,18 @@ def run_study(study: str | Path | Study, sampling: Sampling | None = None) -> Ru
         digest = hashlib.sha256(source.path.read_bytes()).hexdigest()
         run.record["inputs"] = {source.path.name: digest} | run.record["inputs"]
     return run
+
+
+def _thresholds(runs: dict[str, Run]) -> dict[str, pd.DataFrame]:
+    """R0 and the critical coverages side by side, if several models were calibrated."""
+    frames = [
+        run.tables["summary"]
+        .query("name == 'r0' or name.str.startswith('critical_coverage_')")[["name", *INTERVAL]]
+        .assign(fit=name, title=run.title)
+        for name, run in runs.items()
+        if run.record.get("calibrated") and run.converged
+    ]
+    return {"thresholds": pd.concat(frames, ignore_index=True)} if len(frames) > 1 else {}
 
 
 def _prepare(

@@ -8,10 +8,11 @@ import pandas as pd
 
 from ...data.errors import InputError
 from ...models.dynamics.equilibrium import disease_free, growth_rate
+from ...models.dynamics.reproduction import next_generation_matrix, target_number
 from ...models.dynamics.system import System
 from ...models.flows import CompartmentModel
 from .ensemble import Ensemble
-from .values import MAX_YEARS, Settings, find_model, resolve
+from .values import MAX_YEARS, Settings, find_model, output_names, resolve
 
 
 def analyse(
@@ -30,7 +31,7 @@ def analyse(
         "coverage": single.critical_coverages(),
     }
     found = jax.tree.map(lambda rows: float(rows[0]), found)
-    _refuse_failure([found["r0"], found["r_control"], *found["outputs"].values()], "equilibrium")
+    refuse_failure([found["r0"], found["r_control"], *found["outputs"].values()], "equilibrium")
     prevalence = {
         name.removeprefix("prevalence_"): value
         for name, value in found["outputs"].items()
@@ -51,6 +52,7 @@ def analyse(
         "critical_coverage": {
             name: value if np.isfinite(value) else None for name, value in found["coverage"].items()
         },
+        **_type_numbers(model, single.uncontrolled().solve(next_generation_matrix)[0]),
         "parameters": values,
     }
 
@@ -66,11 +68,32 @@ def simulate(
         raise InputError(f"cannot simulate {years:,} years. Give 1 to {MAX_YEARS:,}.")
     model = find_model(model)
     single = Ensemble(model, resolve(model, preset, settings))
-    _, outputs = single.trajectory(single.uncontrolled().equilibrium()[0], np.arange(years + 1))
-    frame = pd.DataFrame({name: rows[0] for name, rows in outputs.items()})
-    _refuse_failure(frame, "trajectory")
+    _, outputs, _ = single.trajectory(single.uncontrolled().equilibrium()[0], np.arange(years + 1))
+    frame = pd.DataFrame({name: outputs[name][0] for name in output_names(model, model.defaults())})
+    refuse_failure(frame, "trajectory")
     frame.insert(0, "year", np.arange(years + 1))
     return frame
+
+
+def _type_numbers(model: CompartmentModel, matrix: np.ndarray) -> dict[str, Any]:
+    """Without controls. A target number "a_to_b" is for transmission from type a to type b."""
+    infected = [name for name in model.compartments if name in model.infected]
+    names = np.repeat(infected, len(matrix) // len(infected))
+    groups = model.types or {name: [name] for name in names[matrix.any(axis=1)]}
+    masks = {str(kind): np.isin(names, members) for kind, members in groups.items()}
+    targets = {
+        "type_numbers": {k: np.outer(rows, np.ones(len(names), bool)) for k, rows in masks.items()},
+        "target_numbers": {
+            f"{a}_to_{b}": np.outer(masks[b], masks[a]) for a in masks for b in masks
+        },
+    }
+    found: dict[str, Any] = {
+        key: {name: target_number(matrix, mask) for name, mask in each.items()}
+        for key, each in targets.items()
+    }
+    undefined = [name for each in found.values() for name, value in each.items() if value is None]
+    reason = "undefined: the rest of the system is a reservoir, so this control cannot eliminate"
+    return found | {"notes": dict.fromkeys(undefined, reason)}
 
 
 def _growth_rates(system: System, settled: Any) -> dict[str, Any]:
@@ -78,7 +101,7 @@ def _growth_rates(system: System, settled: Any) -> dict[str, Any]:
     return {"disease_free": growth_rate(system, free), "equilibrium": growth_rate(system, settled)}
 
 
-def _refuse_failure(numbers: Any, what: str) -> None:
+def refuse_failure(numbers: Any, what: str) -> None:
     if not np.isfinite(np.asarray(numbers)).all():
         raise InputError(
             f"the solver found no {what} at these values. Check for a rate that is 0 but must "

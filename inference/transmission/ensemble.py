@@ -31,9 +31,9 @@ def _settle(system: System) -> tuple[Any, Any]:
     return state, system.outputs(state)
 
 
-def _follow(system: System, start: Any, years: Any) -> tuple[Any, Any]:
-    states = trajectory(system, start, years)
-    return states[-1], jax.vmap(system.outputs)(states)
+def _follow(system: System, start: Any, years: Any) -> tuple[Any, Any, Any]:
+    states, events = trajectory(system, start, years)
+    return states[-1], jax.vmap(system.outputs)(states), events
 
 
 class Ensemble:
@@ -42,19 +42,24 @@ class Ensemble:
     Every result has a row for each set, and NaN where the solver failed.
     """
 
-    def __init__(self, model: CompartmentModel, fixed: Values, draws: Values | None = None) -> None:
+    def __init__(
+        self, model: CompartmentModel, fixed: Values, draws: Values | None = None, count: int = 1
+    ) -> None:
         self.model, varying = model, as_arrays(draws or {})
-        self.count = len(next(iter(varying.values()))) if varying else 1
+        self.count = len(next(iter(varying.values()))) if varying else count
         common = as_arrays({**model.defaults(), **fixed})
         self.values = {k: np.broadcast_to(v, (self.count, *v.shape)) for k, v in common.items()}
         self.values |= varying
 
     def changed(self, fixed: Values | None = None, draws: Values | None = None) -> "Ensemble":
         kept = {k: v for k, v in self.values.items() if k not in (fixed or {})}
-        return Ensemble(self.model, fixed or {}, {**kept, **(draws or {})})
+        return Ensemble(self.model, fixed or {}, {**kept, **(draws or {})}, self.count)
 
     def uncontrolled(self) -> "Ensemble":
         return self.changed(draws=self.model.uncontrolled(self.values))
+
+    def without_pulses(self) -> "Ensemble":
+        return self.changed({k: 0.0 for k, each in self.model.parameters.items() if each.once})
 
     def solve(self, solver: Callable[..., Any], *rows: Any, shared: tuple = ()) -> Any:
         """`solver(system, *rows, *shared)` for each set. It must be a lasting function object."""
@@ -67,11 +72,24 @@ class Ensemble:
         """The state with the most infection, and its outputs."""
         return self.solve(_settle)
 
+    def endemic(self, states: np.ndarray) -> np.ndarray:
+        """Whether each state has any infection."""
+        rows = states.reshape(self.count, len(self.model.compartments), -1)
+        return (
+            rows[:, np.isin(self.model.compartments, self.model.infected)].sum(axis=(1, 2)) > 1e-9
+        )
+
     def trajectory(
         self, start: np.ndarray, years: np.ndarray
-    ) -> tuple[np.ndarray, dict[str, np.ndarray]]:
-        """The last state, and the outputs at each of `years` after `start`."""
+    ) -> tuple[np.ndarray, dict[str, np.ndarray], dict[str, np.ndarray]]:
+        """The last state; and at each of `years` after `start`, the outputs and events so far."""
         return self.solve(_follow, start, shared=(np.asarray(years, float),))
+
+    def present(self, year: float | None) -> np.ndarray:
+        """The state `year` years after the controls began or, with None, at their equilibrium."""
+        if year is None:
+            return self.equilibrium()[0]
+        return self.trajectory(self.uncontrolled().equilibrium()[0], np.array([year]))[0]
 
     def critical_coverage(self, coverages: Sequence[str]) -> np.ndarray:
         """The least common value of `coverages` that brings R below 1, other controls being off.

@@ -1,4 +1,4 @@
-"""Calibrate a transmission model, and carry the posterior through to decisions."""
+"""Calibrate a transmission model, or sample its priors, and carry the draws to decisions."""
 
 import numpy as np
 import pandas as pd
@@ -11,73 +11,119 @@ from ..mcmc.diagnostics import summarise
 from ..mcmc.posterior import Posterior
 from ..mcmc.sampler import sample
 from ..options import Sampling
+from ..priors import Prior, prior_table
 from ..runs.run import Caution, Run
-from . import scenarios
+from . import scenarios, structure
+from .economics import cost_tables
 from .ensemble import Ensemble
+from .hypercube import latin_hypercube, prcc
 from .model import refuse_unreachable, transmission_model
-from .options import TransmissionOptions
+from .options import BASELINE, TransmissionOptions
 from .targets import with_estimates
 
 
 def fit_transmission(options: TransmissionOptions, sampling: Sampling | None = None) -> Run:
-    """The posterior, R0, the coverage that eliminates infection, and each scenario's course."""
-    options = with_estimates(options)
-    model, problem = options.definition, transmission_model(options)
-    progress("Checking that the model can reach the targets")
-    refuse_unreachable(problem, options)
-    posterior = sample(problem, sampling)
-    at_targets = [posterior.values[target.quantity] for target in options.targets]
-    fitted = np.stack(at_targets, axis=-1)[:, posterior.spaced()].reshape(-1, len(at_targets))
-    replicated = draw_proportions(posterior.rng, fitted, problem.data["effective_n"])
-    run = posterior.to_run("transmission", f"The {model.name} model", replicated, judged=["r0"])
-    run.tables["targets"] = _targets(options, posterior, fitted, replicated)
-    run.tables["r0"] = run.tables["prior_posterior"].query("name == 'r0'").drop(columns="name")
-    run.cautions += _missed(run.tables["targets"])
+    """The posterior, R0, the coverage that eliminates infection, and each scenario's impact.
+
+    With no targets, the draws are a Latin hypercube sample of the priors.
+    """
+    options, sampling = with_estimates(options), sampling or Sampling()
+    model = options.definition
+    run = _calibrated(options, sampling) if options.targets else _from_priors(options, sampling)
+    assert run.draws is not None
+    group = run.draws["posterior" if options.targets else "prior"]
+    sampled = {each.name: group[each.name].to_numpy().ravel() for each in options.unknowns()}
+    r0 = group["r0"].to_numpy()
 
     progress("Projecting the scenarios")
-    with timed(posterior.timings, "scenarios"):
-        sampled = {unknown.name: posterior.flat(unknown.name) for unknown in problem.unknowns}
-        draws = Ensemble(model, options.values(), sampled)
-        needed = draws.critical_coverages()
-        tables, failures = scenarios.project(options, draws)
-    run.tables |= tables
+    with timed(run.record["timings"], "scenarios"):
+        needed = Ensemble(model, options.values(), sampled).critical_coverages()
+        pairs = scenarios.project(options, sampled)
+        share = None
+        if options.cancer_share:
+            share = (
+                Prior.parse(options.cancer_share)
+                .scipy()
+                .rvs(r0.size, random_state=sampling.seed % 2**32)
+            )
+        run.tables |= scenarios.tables(pairs, options, share)
+        run.tables["drivers"] = _drivers(options, sampled, r0.ravel(), pairs)
+        if options.costs:
+            run.tables |= cost_tables(pairs, options.costs)
     if needed:
         run.tables["elimination"] = scenarios.coverage_table(needed)
-        shape = posterior.values["r0"].shape
-        named = {f"critical_coverage_{k}": v.reshape(shape) for k, v in needed.items()}
-        run.tables["summary"] = pd.concat(
-            [posterior.summary, summarise(named, {})], ignore_index=True
-        )
-        assert run.draws is not None
+        named = {f"critical_coverage_{k}": v.reshape(r0.shape) for k, v in needed.items()}
+        rows = summarise(named, {}, mixing=bool(options.targets))
+        run.tables["summary"] = pd.concat([run.tables["summary"], rows], ignore_index=True)
         for name, values in named.items():
-            run.draws["posterior"][name] = xr.DataArray(values, dims=("chain", "draw"))
-        failures += sum(int(np.isnan(values).sum()) for values in needed.values())
+            group[name] = xr.DataArray(values, dims=("chain", "draw"))
+    failed = [np.isnan(r0.ravel()), *map(np.isnan, needed.values())]
+    failures = int(np.any([*failed, *(after.failed for after, _ in pairs.values())], axis=0).sum())
     if failures:
-        text = f"The solver failed {failures} times; those draws are left out of the projections."
-        run.cautions.append(Caution(text, "Look for priors that allow extreme rates."))
+        text = f"A solver failed for {failures:,} of {r0.size:,} draws, which are left out."
+        remedy = "Look for priors that allow extreme rates."
+        run.cautions.append(Caution(text, remedy, failed=failures > r0.size / 100))
+        run.record["converged"] &= failures <= r0.size / 100
 
-    estimated = [unknown.name for unknown in problem.unknowns]
-    run.tables["assumptions"] = pd.DataFrame(
-        {"name": name, "meaning": model.parameters[name].meaning, "value": _text(value)}
-        for name, value in options.values().items()
-        if name not in estimated
-    )
-    if options.preset:
-        run.notes.append(f"Preset {options.preset}: {model.presets[options.preset].about}")
+    progress("Analysing the model")
+    with timed(run.record["timings"], "structure"):
+        structure.describe(run, options, {k: float(np.median(v)) for k, v in sampled.items()})
     resolved = options.model_copy(update={"scenarios": options.projected()}).model_dump()
     run.record |= {
-        "study": {"transmission": resolved, "sampling": posterior.sampling.model_dump()},
-        "model": {"name": model.name, "preset": options.preset, "years": options.years},
+        "study": {"transmission": resolved, "sampling": sampling.model_dump()},
+        "model": resolved | {"name": model.name, "headline": options.headline},
         "inputs": {k: v for target in options.targets for k, v in target._inputs.items()},
-        "headline": options.targets[0].quantity,
+        "calibrated": bool(options.targets),
         "solver_failures": failures,
-        "probability_r0_below_1": float((posterior.flat("r0") < 1).mean()),
+        "probability_r0_below_1": float((r0 < 1).mean()),
     }
     return run
 
 
-def _text(value: float | tuple[float, ...]) -> str:
-    return ", ".join(f"{number:.6g}" for number in np.atleast_1d(value))
+def _title(options: TransmissionOptions) -> str:
+    return f"The {options.definition.name} model"
+
+
+def _calibrated(options: TransmissionOptions, sampling: Sampling) -> Run:
+    problem = transmission_model(options)
+    progress("Checking that the model can reach the targets")
+    refuse_unreachable(options)
+    posterior = sample(problem, sampling)
+    fitted = posterior.evaluate(["fitted"], spaced=True)["fitted"]
+    replicated = draw_proportions(posterior.rng, fitted, problem.data["effective_n"])
+    run = posterior.to_run("transmission", _title(options), replicated, judged=["r0"])
+    run.tables["targets"] = targets = _targets(options, posterior, fitted, replicated)
+    run.tables["r0"] = run.tables["prior_posterior"].query("name == 'r0'").drop(columns="name")
+    if missed := ", ".join(targets.target[targets.p_value < 0.02]):
+        remedy = "Its structure or priors conflict with them: free more parameters."
+        run.cautions.append(Caution(f"The fitted model misses the data for {missed}.", remedy))
+    return run
+
+
+def _from_priors(options: TransmissionOptions, sampling: Sampling) -> Run:
+    progress("Sampling the priors")
+    unknowns = options.unknowns()
+    priors = {each.name: str(each.prior) for each in unknowns}
+    sets = latin_hypercube(
+        priors, sampling.draws * sampling.chains, options.constraints, sampling.seed
+    )
+    draws = Ensemble(options.definition, options.values(), {name: sets[name] for name in priors})
+    values = {name: draws.values[name] for name in priors}
+    values |= {"r0": draws.uncontrolled().reproduction_number(), **draws.equilibrium()[1]}
+    values = {name: each[None] for name, each in values.items()}
+    dataset = xr.Dataset({name: (("chain", "draw"), each) for name, each in values.items()})
+    record = {
+        "converged": True,
+        **dict.fromkeys(["divergences", "min_ess_bulk", "min_ess_tail", "max_r_hat"]),
+        **sampling.model_dump(),
+        "equations": options.definition.equations,
+        "timings": {},
+    }
+    tables = {"summary": summarise(values, {}, mixing=False), "priors": prior_table(unknowns)}
+    text = "No data were fitted. Every range here is a prior range: it repeats what was assumed."
+    caution = Caution(text, "Add targets, such as a local prevalence, before basing policy on it.")
+    tree = xr.DataTree.from_dict({"prior": dataset})
+    return Run("transmission", _title(options), record, tables, tree, [caution])
 
 
 def _targets(
@@ -88,6 +134,8 @@ def _targets(
     return pd.DataFrame(
         {
             "target": posterior.problem.coords["target"],
+            "quantity": [target.quantity for target in options.targets],
+            "year": [np.nan if target.year is None else target.year for target in options.targets],
             "source": [target.source for target in options.targets],
             "estimate": estimate,
             "effective_n": posterior.problem.data["effective_n"],
@@ -98,9 +146,20 @@ def _targets(
     )
 
 
-def _missed(targets: pd.DataFrame) -> list[Caution]:
-    missed = ", ".join(targets.target[targets.p_value < 0.02])
-    if not missed:
-        return []
-    text = f"The fitted model misses the data for {missed}."
-    return [Caution(text, "Its structure or priors conflict with them: free more parameters.")]
+def _drivers(
+    options: TransmissionOptions,
+    sampled: scenarios.Draws,
+    r0: np.ndarray,
+    pairs: dict[str, scenarios.Pair],
+) -> pd.DataFrame:
+    """Which parameters the spread of R0, and of each scenario's benefit, comes from."""
+    outcomes = {(BASELINE, "r0"): r0}
+    for name, pair in list(pairs.items())[1:]:
+        found = scenarios.impacts(pair, options.headline, options.threshold)
+        benefit = "cancers_averted" if "cancers_averted" in found else "infections_averted"
+        outcomes[name, benefit] = found[benefit]
+    frames = [
+        prcc(pd.DataFrame(sampled), draws).assign(scenario=name, quantity=quantity)
+        for (name, quantity), draws in outcomes.items()
+    ]
+    return pd.concat(frames, ignore_index=True)

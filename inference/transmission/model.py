@@ -1,17 +1,22 @@
 """The calibration model: a transmission model's equilibrium, observed by surveys."""
 
 import itertools
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 import pymc as pm
 from jax import Array
 from scipy import stats
 
+from ...data.errors import InputError
 from ...models.dynamics.equilibrium import equilibrium
 from ...models.dynamics.reproduction import reproduction_number
 from ...models.dynamics.system import System
+from ...models.dynamics.trajectory import trajectory
 from ...models.flows import CompartmentModel
 from ..likelihoods import observe_proportions, proportion_data
 from ..mcmc.problem import Problem, Variables, wrap_jax
@@ -25,20 +30,26 @@ _PRIOR_TAIL = 0.0005
 
 @dataclass(frozen=True)
 class TransmissionStructure:
+    """`observed` has each target's output, and its year or None."""
+
     model: CompartmentModel
-    quantities: tuple[str, ...]
+    observed: tuple[tuple[str, float | None], ...]
 
     def define(self, theta: Variables, data: Variables) -> None:
-        values = {k: theta[k] if k in theta else data[k] for k in self.model.parameters}
-        for name, value in wrap_jax(self.derived)(values).items():
+        fixed = {name: data[name] for name in self.model.parameters if name not in theta}
+        for name, value in wrap_jax(self.derived)(dict(theta) | fixed).items():
             pm.Deterministic(name, value)
-        fitted = pm.Deterministic("fitted", wrap_jax(self.fitted)(values), dims="target")
+        fitted = pm.Deterministic(
+            "fitted", wrap_jax(self.fitted)(dict(theta), fixed), dims="target"
+        )
         observe_proportions(fitted, data)
 
-    def fitted(self, values: Variables) -> Array:
-        system = System(self.model, values)
-        outputs = system.outputs(equilibrium(system))
-        return jnp.stack([outputs[name] for name in self.quantities])
+    def fitted(self, theta: Variables, fixed: Variables) -> Array:
+        def outputs(theta: Variables, fixed: Variables) -> Array:
+            return at_targets(System(self.model, {**theta, **fixed}), self.observed)
+
+        timed = any(year is not None for _, year in self.observed)
+        return (_by_forward_mode(outputs) if timed else outputs)(theta, fixed)
 
     def derived(self, values: Variables) -> dict[str, Array]:
         system = System(self.model, values)
@@ -46,23 +57,59 @@ class TransmissionStructure:
         return {"r0": r0, **system.outputs(equilibrium(system))}
 
 
+def at_targets(system: System, observed: tuple[tuple[str, float | None], ...]) -> Array:
+    years = sorted({year for _, year in observed if year is not None})
+    states: dict[float | None, Array] = {}
+    if any(year is None for _, year in observed):
+        states[None] = equilibrium(system)
+    if years:
+        path, _ = trajectory(system, equilibrium(system.uncontrolled()), years)
+        states |= dict(zip(years, path, strict=True))
+    return jnp.stack([system.outputs(states[year])[name] for name, year in observed])
+
+
+def _by_forward_mode(function: Callable[[Any, Any], Array]) -> Callable[[Any, Any], Array]:
+    """Differentiate in the first argument alone, by forward mode even inside reverse mode.
+
+    With few parameters that is the fast way through an adaptive ODE solver.
+    """
+    wrapped = jax.custom_jvp(function)
+
+    @wrapped.defjvp
+    def _(primals: tuple, tangents: tuple) -> tuple[Array, Array]:
+        slopes, value = jax.jacfwd(lambda x: (function(x, primals[1]),) * 2, has_aux=True)(
+            primals[0]
+        )
+        return value, sum(
+            (slopes[name] * tangents[0][name] for name in slopes), jnp.zeros_like(value)
+        )
+
+    return wrapped
+
+
+def _observed(options: TransmissionOptions) -> tuple[tuple[str, float | None], ...]:
+    return tuple((target.quantity, target.year) for target in options.targets)
+
+
 def transmission_model(options: TransmissionOptions) -> Problem:
     """The model, unfitted. Print it to see its priors, or call `.pymc()` for the `pm.Model`."""
     targets, unknowns = with_estimates(options).targets, options.unknowns()
+    if not targets:
+        raise InputError("a model to fit needs data. Add one or more targets.")
     estimated = {unknown.name for unknown in unknowns}
     data = as_arrays({k: v for k, v in options.values().items() if k not in estimated})
     data |= proportion_data(
         np.array([target.value for target in targets]),
         np.array([target.effective_n for target in targets]),
     )
-    quantities = tuple(target.quantity for target in targets)
+    quantities = [x.quantity + ("" if x.year is None else f" in year {x.year:g}") for x in targets]
     labels = [
         f"{name} ({quantities[: i + 1].count(name)})" if quantities.count(name) > 1 else name
         for i, name in enumerate(quantities)
     ]
-    observed = "effective_n estimate ~ Binomial(effective_n, the output at equilibrium)"
+    observed = "effective_n estimate ~ Binomial(effective_n, the output)"
     return Problem(
-        TransmissionStructure(options.definition, quantities),
+        TransmissionStructure(options.definition, _observed(options)),
         unknowns,
         data,
         {"target": labels},
@@ -71,15 +118,23 @@ def transmission_model(options: TransmissionOptions) -> Problem:
     )
 
 
-def refuse_unreachable(problem: Problem, options: TransmissionOptions) -> None:
+def refuse_unreachable(options: TransmissionOptions) -> None:
     """Stop if a target lies beyond all that the model gives within its priors' 99.9% ranges."""
-    count = len(problem.unknowns)
+    unknowns = options.unknowns()
+    count = len(unknowns)
     corners = list(itertools.islice(itertools.product([0, 1], repeat=count), 1024))
     unit = np.vstack([corners, np.random.default_rng(0).random((1000, count))])
     levels = _PRIOR_TAIL + (1 - 2 * _PRIOR_TAIL) * unit
-    values = {u.name: u.prior.scipy().ppf(levels[:, i]) for i, u in enumerate(problem.unknowns)}
-    _, outputs = Ensemble(options.definition, options.values(), values).equilibrium()
-    fitted = np.column_stack([outputs[target.quantity] for target in options.targets])
+    values = {u.name: u.prior.scipy().ppf(levels[:, i]) for i, u in enumerate(unknowns)}
+    sets, columns = Ensemble(options.definition, options.values(), values), []
+    for name, year in _observed(options):
+        if year is None:
+            columns.append(sets.equilibrium()[1][name])
+        else:
+            columns.append(
+                sets.trajectory(sets.uncontrolled().equilibrium()[0], np.array([year]))[1][name]
+            )
+    fitted = np.column_stack(columns)
     if np.isnan(fitted).all():
         raise BadKey(("set",), "the model has no equilibrium here. Check for a rate of 0.")
     for i, target in enumerate(options.targets):

@@ -6,10 +6,19 @@ from pydantic import Field, PlainSerializer, PlainValidator, model_validator
 
 from ...data.errors import InputError, unknown_name
 from ...models.flows import CompartmentModel, Value
-from ..options import BadKey, Options
+from ..options import BadKey, Options, at_key
 from ..priors import Prior, Unknown
 from .targets import Target
-from .values import LIMITS, MAX_YEARS, find_model, output_names, resolve
+from .values import (
+    LIMITS,
+    MAX_YEARS,
+    event_names,
+    find_model,
+    output_names,
+    parse_constraint,
+    resolve,
+    scalar_parameter,
+)
 
 Setting = dict[str, Any]
 ModelChoice = Annotated[
@@ -17,21 +26,54 @@ ModelChoice = Annotated[
     PlainValidator(lambda model: model if isinstance(model, CompartmentModel) else str(model)),
     PlainSerializer(lambda model: getattr(model, "name", model)),
 ]
+Bounds = tuple[float, float]
 BASELINE = "Baseline"
 
 
 class Scenario(Options):
-    """Parameter values that take effect in year 0."""
+    """Parameter values that take effect in the year `start`.
+
+    With `model`, the scenario runs in that model, on the draws of the parameters that both have.
+    """
 
     name: str = Field(min_length=1)
-    set: Setting
+    set: Setting = Field(default_factory=dict)
+    start: int = Field(default=0, ge=0)
+    model: ModelChoice | None = None
+
+
+class Costs(Options):
+    """The price of each event, and the yearly discount on costs and on cancers."""
+
+    unit: dict[str, Annotated[float, Field(ge=0)]] = Field(min_length=1)
+    discount: float = Field(default=0.03, ge=0, le=1)
+    currency: str = "currency units"
+    source: str = "assumed"
+
+
+class HeatMap(Options):
+    """Two parameters to map R0 over. `balance` falls as they rise, keeping the three's sum."""
+
+    x: str
+    y: str
+    x_range: Bounds
+    y_range: Bounds
+    balance: str | None = None
+
+
+class Bifurcation(Options):
+    """A parameter to vary over a range, with any further settings."""
+
+    parameter: str
+    range: Bounds
+    set: Setting = Field(default_factory=dict)
 
 
 class TransmissionOptions(Options):
     """A model, what to calibrate it to, and which scenarios to project.
 
-    Every parameter in `calibrate` or `priors` is estimated; those without a prior get a default
-    one around their value.
+    Every parameter in `calibrate` or `priors` is drawn; those without a prior get a default one
+    around their value. docs/studies.md describes every key.
     """
 
     model: ModelChoice = "two-sex"
@@ -39,30 +81,78 @@ class TransmissionOptions(Options):
     set: Setting = Field(default_factory=dict)
     calibrate: list[str] = Field(default_factory=list)
     priors: dict[str, str] = Field(default_factory=dict)
-    targets: list[Target] = Field(min_length=1)
+    constraints: list[str] = Field(default_factory=list)
+    targets: list[Target] = Field(default_factory=list)
     scenarios: list[Scenario] | None = None
     years: int = Field(default=50, ge=1, le=MAX_YEARS)
+    threshold: float | None = Field(default=None, gt=0, lt=1)
+    cancer_share: str | None = None
+    costs: Costs | None = None
+    heat_map: HeatMap | None = None
+    bifurcation: Bifurcation | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        outputs = output_names(self.definition, self.values())
-        if not self.unknowns():
-            raise InputError("nothing is to be estimated. List parameters in calibrate or priors.")
+        outputs, names = self.outputs(), [each.name for each in self.unknowns()]
+        if not names:
+            raise InputError("nothing is uncertain. List parameters in calibrate or priors.")
         for i, target in enumerate(self.targets):
             if target.quantity not in outputs:
                 message = unknown_name("quantity", target.quantity, outputs)
                 raise BadKey(("targets", i, "quantity"), message)
+        with at_key("constraints"):
+            if self.constraints and self.targets:
+                raise InputError("constraints are for studies without targets. Use priors instead.")
+            for text in self.constraints:
+                parse_constraint(text, names)
+        with at_key("cancer_share"):
+            if self.cancer_share:
+                prior = Prior.parse(self.cancer_share)
+                Unknown("cancer_share", prior, "", (0, 1)).with_prior(prior)
+        self._check_scenarios()
+        self._check_analyses()
+        return self
+
+    def _check_scenarios(self) -> None:
         taken = [BASELINE]
         for i, scenario in enumerate(self.scenarios or []):
-            if scenario.name in taken:
-                message = f"the name '{scenario.name}' is taken. Choose another."
-                raise BadKey(("scenarios", i, "name"), message)
-            taken.append(scenario.name)
-            try:
+            with at_key("scenarios", i):
+                if scenario.name in taken:
+                    raise BadKey(("name",), f"the name '{scenario.name}' is taken. Choose another.")
+                if scenario.start >= self.years:
+                    raise BadKey(("start",), f"it must start before year {self.years}, the last.")
+                if output_names(*self.setting_of(scenario)) != self.outputs():
+                    raise BadKey(("model",), "this model has other outputs. Give it its own fit.")
                 self.changes(scenario)
-            except BadKey as error:
-                raise BadKey(("scenarios", i, *error.location), str(error)) from None
-        return self
+            taken.append(scenario.name)
+
+    def _check_analyses(self) -> None:
+        ranges = []
+        if axes := self.heat_map:
+            ranges += [("heat_map", axes.x, axes.x_range), ("heat_map", axes.y, axes.y_range)]
+            ranges += [("heat_map", axes.balance, ())] if axes.balance else []
+        if self.bifurcation:
+            with at_key("bifurcation"):
+                resolve(self.definition, self.preset, self.set | self.bifurcation.set)
+            ranges.append(("bifurcation", self.bifurcation.parameter, self.bifurcation.range))
+        for key, name, ends in ranges:
+            with at_key(key):
+                scalar_parameter(self.definition, name)
+                for end in ends:
+                    resolve(self.definition, self.preset, {name: end})
+        if self.costs is None:
+            return
+        every = [Scenario(name=BASELINE), *self.projected()]
+        counted = {x for each in every for x in event_names(*self.setting_of(each))}
+        counted = sorted(x for x in counted if not x.startswith("published_"))
+        with at_key("costs", "unit"):
+            if "cancer" not in counted or len(every) < 2:
+                raise InputError("costs need a model that counts cancers, and a scenario.")
+            for name in self.costs.unit:
+                if name not in counted:
+                    raise BadKey((name,), unknown_name("event", name, counted))
+            if unpriced := [x for x in counted if x not in ("infection", *self.costs.unit)]:
+                raise InputError(f"{', '.join(unpriced)} would count as free. Give a price, or 0.")
 
     @property
     def definition(self) -> CompartmentModel:
@@ -71,9 +161,31 @@ class TransmissionOptions(Options):
     def values(self) -> dict[str, Value]:
         return resolve(self.definition, self.preset, self.set)
 
+    def outputs(self) -> list[str]:
+        return output_names(self.definition, self.values())
+
+    @property
+    def headline(self) -> str:
+        """The output that reports lead with."""
+        return self.targets[0].quantity if self.targets else self.outputs()[0]
+
+    @property
+    def last_target_year(self) -> float | None:
+        """When projections begin, counted from the start of the controls; None at equilibrium."""
+        return max((each.year for each in self.targets if each.year is not None), default=None)
+
+    def setting_of(self, scenario: Scenario) -> tuple[CompartmentModel, dict[str, Value]]:
+        """The scenario's model, and its values before the scenario starts."""
+        model = find_model(scenario.model or self.model)
+        preset = self.preset if self.preset in model.presets else None
+        return model, resolve(
+            model, preset, {k: v for k, v in self.set.items() if k in model.parameters}
+        )
+
     def changes(self, scenario: Scenario) -> dict[str, Value]:
         """The scenario's settings, checked."""
-        values = resolve(self.definition, self.preset, self.set | scenario.set)
+        model, before = self.setting_of(scenario)
+        values = resolve(model, None, before | scenario.set)
         return {name: values[name] for name in scenario.set}
 
     def projected(self) -> list[Scenario]:
@@ -88,25 +200,15 @@ class TransmissionOptions(Options):
     def unknowns(self) -> tuple[Unknown, ...]:
         values, found = self.values(), []
         for name in dict.fromkeys([*self.calibrate, *self.priors]):
-            try:
+            with at_key(*(("priors", name) if name in self.priors else ("calibrate",))):
                 found.append(_unknown(self.definition, name, values, self.priors.get(name)))
-            except InputError as error:
-                location = ("priors", name) if name in self.priors else ("calibrate",)
-                raise BadKey(location, str(error)) from None
         return tuple(found)
 
 
 def _unknown(
     model: CompartmentModel, name: str, values: dict[str, Value], text: str | None
 ) -> Unknown:
-    scalars = [
-        key
-        for key, each in model.parameters.items()
-        if each.kind != "switch" and not isinstance(each.default, tuple)
-    ]
-    if name not in scalars:
-        raise InputError(unknown_name("parameter to estimate", name, scalars))
-    parameter, value = model.parameters[name], values[name]
+    parameter, value = scalar_parameter(model, name), values[name]
     assert not isinstance(value, tuple)
     low, high = LIMITS[parameter.kind]
     if text is not None:

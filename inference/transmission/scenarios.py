@@ -1,6 +1,7 @@
-"""Push parameter draws through to elimination thresholds and to prevalence over time."""
+"""Push parameter draws through each scenario, and take differences from a baseline draw by draw."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 
 import jax
 import numpy as np
@@ -8,13 +9,116 @@ import pandas as pd
 
 from ..intervals import quantiles
 from .ensemble import Ensemble
-from .options import BASELINE, TransmissionOptions
+from .options import BASELINE, Scenario, TransmissionOptions
 
 Draws = Mapping[str, np.ndarray]
+PER = 100_000
+
+
+@dataclass(frozen=True, eq=False)
+class Projection:
+    """Arrays with a row for each draw. `course` and the cumulative `events` are by year."""
+
+    course: Draws
+    events: Draws
+    settled: Draws
+    r_control: np.ndarray
+    eliminated: np.ndarray
+
+    @property
+    def failed(self) -> np.ndarray:
+        arrays = jax.tree.leaves([dict(self.course), dict(self.settled), self.r_control])
+        return np.isnan(np.hstack([x.reshape(len(x), -1) for x in arrays])).any(axis=1)
+
+
+Pair = tuple[Projection, Projection]  # A scenario, and its baseline.
+
+
+def project(options: TransmissionOptions, sampled: Draws) -> dict[str, Pair]:
+    """Every scenario, the baseline first. One in another model has that model's own baseline."""
+    years, pairs, baselines = np.arange(options.years + 1), {}, {}
+    for scenario in [Scenario(name=BASELINE), *options.projected()]:
+        model, values = options.setting_of(scenario)
+        shared = {name: draws for name, draws in sampled.items() if name in model.parameters}
+        before = Ensemble(model, values, shared, count=len(next(iter(sampled.values()))))
+        if model not in baselines:
+            now = before.present(options.last_target_year)
+            baselines[model] = (
+                now,
+                _ending(before, *before.without_pulses().trajectory(now, years)[1:]),
+            )
+        now, baseline = baselines[model]
+        if scenario.name == BASELINE:
+            pairs[BASELINE] = baseline, baseline
+            continue
+        before, start = before.without_pulses(), scenario.start
+        then = before.trajectory(now, np.minimum(years, start))[0] if start else now
+        after = before.changed(options.changes(scenario))
+        _, course, events = after.trajectory(then, np.maximum(years - start, 0))
+        begun = years >= start
+        course = {k: np.where(begun, x, baseline.course[k]) for k, x in course.items()}
+        events = {
+            k: np.where(begun, x + baseline.events[k][:, [start]], baseline.events[k])
+            for k, x in events.items()
+        }
+        pairs[scenario.name] = _ending(after, course, events), baseline
+    return pairs
+
+
+def _ending(draws: Ensemble, course: Draws, events: Draws) -> Projection:
+    """Elimination needs R below 1, and no endemic state left over from a backward bifurcation."""
+    (state, settled), r_control = draws.equilibrium(), draws.reproduction_number()
+    return Projection(course, events, settled, r_control, (r_control < 1) & ~draws.endemic(state))
+
+
+def impacts(pair: Pair, headline: str, threshold: float | None) -> dict[str, np.ndarray]:
+    """Events averted per 100,000 people, changes at the last year, and years to the threshold."""
+    after, before = pair
+    found = {
+        f"{event}s_averted": PER * (before.events[event] - after.events[event])[:, -1]
+        for event in ("infection", "cancer")
+        if event in after.events
+    }
+    found |= {f"{k}_change": (x - before.course[k])[:, -1] for k, x in after.course.items()}
+    course = after.course[headline]
+    below = course <= (course[:, :1] / 10 if threshold is None else threshold)
+    found["years_to_threshold"] = np.where(below.any(axis=1), below.argmax(axis=1), np.inf)
+    return {name: np.where(after.failed | before.failed, np.nan, x) for name, x in found.items()}
+
+
+def tables(
+    pairs: Mapping[str, Pair], options: TransmissionOptions, cancer_share: np.ndarray | None
+) -> dict[str, pd.DataFrame]:
+    """`scenarios` by year, `long_run` at equilibrium, and `impact` over the years projected."""
+    courses, endings, effects = [], [], []
+    for name, (after, before) in pairs.items():
+        for quantity in options.outputs():
+            keys = {"scenario": name, "year": np.arange(options.years + 1), "quantity": quantity}
+            courses.append(pd.DataFrame(keys | quantiles(after.course[quantity])))
+        ending = {"r_control": after.r_control} | {k: after.settled[k] for k in options.outputs()}
+        if name != BASELINE:
+            was = before.settled[options.headline]
+            # Where there was no infection to begin with, there is none to reduce.
+            ending["reduction"] = (was - after.settled[options.headline]) / np.maximum(was, 1e-300)
+            if cancer_share is not None:
+                ending["cancer_reduction"] = cancer_share * ending["reduction"]
+            effects += _rows(name, impacts((after, before), options.headline, options.threshold))
+        chance = {"probability_of_elimination": after.eliminated[~after.failed].mean()}
+        endings += [row | chance for row in _rows(name, ending)]
+    found = {"scenarios": pd.concat(courses, ignore_index=True), "long_run": pd.DataFrame(endings)}
+    return found | ({"impact": pd.DataFrame(effects)} if effects else {})
+
+
+def _rows(scenario: str, outcomes: Draws) -> list[dict]:
+    return [
+        {"scenario": scenario, "quantity": name}
+        | {k: float(x) for k, x in quantiles(draws).items()}
+        for name, draws in outcomes.items()
+    ]
 
 
 def coverage_table(needed: Draws) -> pd.DataFrame:
-    """The probability of elimination at each coverage."""
+    """The probability that R is below 1, at each coverage."""
     grid = np.linspace(0, 1, 101)
     frames = [
         pd.DataFrame(
@@ -27,38 +131,3 @@ def coverage_table(needed: Draws) -> pd.DataFrame:
         for name, draws in needed.items()
     ]
     return pd.concat(frames, ignore_index=True)
-
-
-def project(options: TransmissionOptions, draws: Ensemble) -> tuple[dict[str, pd.DataFrame], int]:
-    """Tables of each scenario's course and its long run, and the count of solver failures."""
-    changes = {BASELINE: {}} | {each.name: options.changes(each) for each in options.projected()}
-    count, (start, _) = draws.count, draws.equilibrium()
-    courses, endings, failures, baseline = [], [], 0, {}
-    for name, change in changes.items():
-        after = draws.changed(change)
-        result = {
-            "course": after.trajectory(start, np.arange(options.years + 1))[1],
-            "settled": after.equilibrium()[1],
-            "r_control": after.reproduction_number(),
-        }
-        numbers = np.hstack([x.reshape(count, -1) for x in jax.tree.leaves(result)])
-        failed = np.isnan(numbers).any(axis=1)
-        failures += int(failed.sum())
-        baseline = baseline or result
-        for quantity, course in result["course"].items():
-            year = np.arange(options.years + 1)
-            keys = {"scenario": name, "year": year, "quantity": quantity}
-            courses.append(pd.DataFrame(keys | quantiles(course)))
-        r_control = result["r_control"][~failed]
-        ending = {"r_control": result["r_control"], **result["settled"]}
-        for quantity, settled in result["settled"].items():
-            with np.errstate(invalid="ignore", divide="ignore"):
-                ending[f"{quantity}_reduction"] = 1 - settled / baseline["settled"][quantity]
-        endings += [
-            {"scenario": name, "quantity": quantity}
-            | {key: float(value) for key, value in quantiles(values).items()}
-            | {"probability_of_elimination": (r_control < 1).mean()}
-            for quantity, values in ending.items()
-        ]
-    tables = {"scenarios": pd.concat(courses, ignore_index=True), "long_run": pd.DataFrame(endings)}
-    return tables, failures

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any, Self, TypeVar
 from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
 
 from ...data.errors import InputError
-from ..options import BadKey, Options
+from ..options import BadKey, Options, at_key
+from .values import MAX_YEARS
 
 if TYPE_CHECKING:
     from .options import TransmissionOptions
@@ -50,7 +51,10 @@ class NhanesQuery(Options):
 
 
 class Target(Options):
-    """An estimate of a model output, with its standard error, 95% interval or sample size."""
+    """An estimate of a model output, with its standard error, 95% interval or sample size.
+
+    It is taken at equilibrium or, with `year`, so many years after the controls began.
+    """
 
     quantity: str
     estimate: float | None = None
@@ -59,6 +63,7 @@ class Target(Options):
     upper: float | None = None
     n: float | None = Field(default=None, gt=0)
     source: str = ""
+    year: float | None = Field(default=None, ge=0, le=MAX_YEARS)
     nhanes: NhanesQuery | None = None
     _inputs: dict[str, str] = PrivateAttr(default_factory=dict)
 
@@ -108,10 +113,8 @@ def with_estimates(options: Chosen, base: Path = Path()) -> Chosen:
     targets = list(options.targets)
     for i, target in enumerate(targets):
         if target.nhanes and target.estimate is None:
-            try:
+            with at_key("targets", i, "nhanes"):
                 fields, inputs = target.nhanes.estimate(base)
-            except InputError as error:
-                raise BadKey(("targets", i, "nhanes"), str(error)) from None
             targets[i] = target.model_copy(
                 update=fields | {"source": target.source or fields["source"]}
             )

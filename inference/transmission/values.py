@@ -2,11 +2,22 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 
 import numpy as np
 
-from ...data.errors import unknown_name
-from ...models.flows import CompartmentModel, Parameter, Parameters, Value
+from ...data.errors import InputError, unknown_name
+from ...models.flows import (
+    ALL,
+    CompartmentModel,
+    Infection,
+    Parameter,
+    Parameters,
+    State,
+    Value,
+    Values,
+    events,
+)
 from ...models.transmission.catalogue import MODELS
 from ..options import BadKey
 
@@ -24,6 +35,7 @@ LIMITS = {
 
 def find_model(model: str | CompartmentModel) -> CompartmentModel:
     if isinstance(model, CompartmentModel):
+        _check_definition(model)
         return model
     if model not in MODELS:
         raise BadKey(("model",), unknown_name("model", model, MODELS))
@@ -48,13 +60,60 @@ def resolve(
     return values
 
 
-def output_names(model: CompartmentModel, values: Mapping[str, Value]) -> list[str]:
-    """What the model can be observed by. It takes no JAX to find out."""
-    arrays = {name: np.asarray(value) for name, value in values.items()}
+def trial(model: CompartmentModel, values: Values) -> tuple[State, Parameters]:
+    """A state and parameters in NumPy, to learn a model's names without importing JAX."""
+    arrays = {name: np.asarray(value, float) for name, value in values.items()}
     shape = np.broadcast_shapes(*(value.shape for value in arrays.values()))
-    state = dict.fromkeys(model.compartments, np.ones(shape))
-    with np.errstate(all="ignore"):
-        return list(model.outputs(state, Parameters(**arrays)))
+    return dict.fromkeys(model.compartments, np.ones(shape)), Parameters(**arrays)
+
+
+def output_names(model: CompartmentModel, values: Values) -> list[str]:
+    return list(model.observe(*trial(model, values)))
+
+
+def event_names(model: CompartmentModel, values: Values) -> list[str]:
+    state, parameters = trial(model, values)
+    return list(events(model.flows(state, parameters), state))
+
+
+def scalar_parameter(model: CompartmentModel, name: str) -> Parameter:
+    """The parameter, if it is one number that can vary smoothly."""
+    scalars = {
+        key: each
+        for key, each in model.parameters.items()
+        if each.kind != "switch" and not isinstance(each.default, tuple)
+    }
+    if name not in scalars:
+        raise InputError(unknown_name("parameter to vary", name, scalars))
+    return scalars[name]
+
+
+def parse_constraint(text: str, names: Sequence[str]) -> list[tuple[str, str]]:
+    """The pairs (smaller, larger) in "a < b < c" or "a > b"."""
+    sign = ">" if ">" in text else "<"
+    chain = [part.strip() for part in text.split(sign)]
+    if len(chain) < 2:
+        raise InputError(f"cannot read the constraint '{text}'. Write it like 'a < b < c'.")
+    for name in chain:
+        if name not in names:
+            raise InputError(unknown_name("sampled parameter", name, names))
+    return list(pairwise(chain if sign == "<" else chain[::-1]))
+
+
+def _check_definition(model: CompartmentModel) -> None:
+    """Refuse a user's model whose flows name a compartment that it lacks."""
+    try:
+        flows = model.flows(*trial(model, model.defaults()))
+    except (KeyError, AttributeError) as error:
+        raise InputError(f"the flows of {model.name} use an undeclared name: {error}.") from None
+    ends = [getattr(flow, end, ALL) for flow in flows for end in ("source", "target")]
+    for name in [*ends, *model.infected, *(x for group in model.types.values() for x in group)]:
+        if name != ALL and name not in model.compartments:
+            raise InputError(
+                f"{model.name}: {unknown_name('compartment', name, model.compartments)}"
+            )
+    if not any(isinstance(flow, Infection) for flow in flows):
+        raise InputError(f"{model.name} has no Infection flow. Mark new infections with one.")
 
 
 def _checked(name: str, parameter: Parameter, given: float | Sequence[float]) -> Value:

@@ -12,6 +12,7 @@ from .system import System
 
 TOLERANCE = 1e-11
 MAX_STEPS = 200
+_PATIENCE = 25
 
 
 def disease_free(system: System) -> Array:
@@ -61,7 +62,8 @@ def _descend(derivative: Callable[..., Array], start: Array) -> Array:
 
     G(y) is the steady state under the rates that y gives: one linear solve. G saturates, so
     Newton's steps descend on its highest fixed point. On dy/dt = 0 itself they often land on the
-    unstable disease-free state. A step to a negative state is replaced by G(y).
+    unstable disease-free state. A step to a negative state is replaced by G(y). Near a fold, where a
+    root has just vanished, both stall; late steps therefore go G's way, as far as Newton's would.
     """
 
     def step(carry: tuple[Array, Array, int]) -> tuple[Array, Array, int]:
@@ -71,7 +73,11 @@ def _descend(derivative: Callable[..., Array], start: Array) -> Array:
         settled = y - solve(at_fixed_rates, change)
         through_rates = jax.jacfwd(derivative, 0)(y, settled)
         newton = y - solve(at_fixed_rates + through_rates, change)
-        new = jnp.maximum(jnp.where(jnp.all(newton > -TOLERANCE), newton, settled), 0)
+        new = jnp.where(jnp.all(newton > -TOLERANCE), newton, settled)
+        onward = y + jnp.sign((newton - y) @ (settled - y)) * (newton - y)
+        new = jnp.maximum(
+            jnp.where(count < _PATIENCE, new, jnp.clip(onward, y / 2, 2 * settled)), 0
+        )
         return new, jnp.abs(new - y).max(), count + 1
 
     y, _, _ = jax.lax.while_loop(
@@ -79,4 +85,4 @@ def _descend(derivative: Callable[..., Array], start: Array) -> Array:
         step,
         (start, jnp.array(jnp.inf), 0),
     )
-    return _verified(derivative, jnp.where(y < TOLERANCE**2, 0, y))
+    return _verified(derivative, jnp.where(y < 2 * TOLERANCE, 0, y))

@@ -44,3 +44,15 @@ def spectral_radius(matrix: Array) -> Array:
 def reproduction_number(system: System) -> Array:
     """The control reproduction number, per generation. It is R0 of `system.uncontrolled()`."""
     return spectral_radius(next_generation_matrix(system))
+
+
+def target_number(matrix: np.ndarray, targeted: np.ndarray) -> float | None:
+    """The target reproduction number of the entries of K that `targeted` marks (eq. 2.7).
+
+    None if the other entries sustain infection by themselves, so that it is undefined.
+    """
+    rest = np.where(targeted, 0, matrix)
+    if np.abs(np.linalg.eigvals(rest)).max() >= 1:
+        return None
+    cycles = np.where(targeted, matrix, 0) @ np.linalg.inv(np.eye(len(matrix)) - rest)
+    return float(np.abs(np.linalg.eigvals(cycles)).max())

@@ -1,6 +1,6 @@
 """A model with its parameter values, as a system of ODEs in one flat state vector."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import jax.numpy as jnp
@@ -8,7 +8,19 @@ import numpy as np
 from jax import Array
 
 from ..arrays import Numeric
-from ..flows import ALL, CompartmentModel, Entry, Exit, Flow, Parameters, State, Values
+from ..flows import (
+    ALL,
+    CompartmentModel,
+    Entry,
+    Exit,
+    Flow,
+    Parameters,
+    Pulse,
+    State,
+    Transition,
+    Values,
+    events,
+)
 
 
 class System:
@@ -45,7 +57,23 @@ class System:
         return {name: rows[i] for i, name in enumerate(self.model.compartments)}
 
     def outputs(self, y: Array) -> dict[str, Array]:
-        return dict(self.model.outputs(self.state(y), self.parameters))
+        return self.model.observe(self.state(y), self.parameters)
+
+    def flows(self, y: Array) -> Sequence[Flow]:
+        return self.model.flows(self.state(y), self.parameters)
+
+    def events(self, y: Array, once: bool = False) -> dict[str, Array]:
+        return events(self.flows(y), self.state(y), once)
+
+    def pulsed(self, y: Array) -> Array:
+        """The state just after a scenario starts."""
+        people = dict(self.state(y))
+        for flow in self.flows(y):
+            if isinstance(flow, Pulse):
+                moving = flow.share * people[flow.source]
+                people[flow.source] -= moving
+                people[flow.target] += moving
+        return jnp.stack(list(people.values())).ravel()
 
     def derivative(
         self, y: Array, stock: Array | None = None, keep: Callable[[Flow], bool] | None = None
@@ -57,13 +85,13 @@ class System:
         """
         people = self.state(y if stock is None else stock)
         change: dict[str, Numeric] = dict.fromkeys(people, jnp.zeros(self.group_shape))
-        for flow in filter(keep, self.model.flows(self.state(y), self.parameters)):
+        for flow in filter(keep, self.flows(y)):
             if isinstance(flow, Entry):
                 change[flow.target] += flow.rate
-                continue
-            for source in people if flow.source == ALL else [flow.source]:
-                moving = flow.rate * people[source]
-                change[source] -= moving
-                if not isinstance(flow, Exit):
-                    change[flow.target] += moving
+            elif isinstance(flow, Transition | Exit):
+                for source in people if flow.source == ALL else [flow.source]:
+                    moving = flow.rate * people[source]
+                    change[source] -= moving
+                    if isinstance(flow, Transition):
+                        change[flow.target] += moving
         return jnp.stack(list(change.values())).ravel()

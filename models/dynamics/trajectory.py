@@ -1,5 +1,7 @@
 """Trajectories by adaptive Runge-Kutta integration."""
 
+from typing import Any
+
 import diffrax
 import jax.numpy as jnp
 from jax import Array
@@ -10,21 +12,33 @@ from .system import System
 MAX_STEPS = 100_000
 
 
-def trajectory(system: System, start: Array, years: Numeric, tolerance: float = 1e-8) -> Array:
-    """The state at each of `years`, from `start` at year 0. NaN if the solver fails."""
-    years = jnp.asarray(years, float)
+def trajectory(
+    system: System, start: Array, years: Numeric, tolerance: float = 1e-8
+) -> tuple[Array, dict[str, Array]]:
+    """The state at each of `years`, and the events per head until then, from `start` at year 0.
+
+    Pulses act first. NaN if the solver fails. Differentiable in forward mode.
+    """
+    years, at_start = jnp.asarray(years, float), system.events(start, once=True)
+
+    def derivative(t: Any, both: Any, _: Any) -> Array:
+        y = both[: system.size]
+        return jnp.hstack([system.derivative(y), *system.events(y).values()])
+
     solution = diffrax.diffeqsolve(
-        diffrax.ODETerm(lambda t, y, args: system.derivative(jnp.asarray(y))),
+        diffrax.ODETerm(derivative),
         diffrax.Tsit5(),
         t0=0.0,
-        t1=years[-1],
+        t1=years[-1] + 1e-9,
         dt0=0.05,
-        y0=start,
+        y0=jnp.hstack([system.pulsed(start), *at_start.values()]),
         saveat=diffrax.SaveAt(ts=years),
         stepsize_controller=diffrax.PIDController(rtol=tolerance, atol=tolerance * 1e-4),
         adjoint=diffrax.ForwardMode(),
         max_steps=MAX_STEPS,
         throw=False,
     )
-    states = jnp.maximum(jnp.asarray(solution.ys), 0)
-    return jnp.where(solution.result == diffrax.RESULTS.successful, states, jnp.nan)
+    both = jnp.maximum(jnp.asarray(solution.ys), 0)
+    both = jnp.where(solution.result == diffrax.RESULTS.successful, both, jnp.nan)
+    counts = {name: both[:, system.size + i] for i, name in enumerate(at_start)}
+    return both[:, : system.size], counts

@@ -6,7 +6,6 @@ from ..arrays import Numeric
 from ..flows import (
     ALL,
     CompartmentModel,
-    Entry,
     Exit,
     Flow,
     Infection,
@@ -16,6 +15,7 @@ from ..flows import (
     State,
     Transition,
 )
+from . import vaccination
 
 OTHER = {"female": "male", "male": "female"}
 
@@ -25,15 +25,12 @@ def flows(y: State, p: Parameters) -> list[Flow]:
     result: list[Flow] = [Exit(ALL, rate=p.turnover)]
     for sex, other in OTHER.items():
         entering = p.turnover * _of(p, "share", sex)
-        protected = _of(p, "coverage", sex) * p.efficacy
         partner_infected = y[f"I_{other}"] / _of(p, "share", other)
         force = _of(p, "beta", sex) * (_partner_rates(p, sex) @ partner_infected)
         result += [
-            Entry(f"S_{sex}", entering * (1 - protected)),
-            Entry(f"V_{sex}", entering * protected),
+            *vaccination.flows(y, p, entering, f"_{sex}"),
             Infection(f"S_{sex}", f"I_{sex}", rate=force),
             Transition(f"I_{sex}", f"R_{sex}", rate=p.clearance),
-            Transition(f"V_{sex}", f"S_{sex}", rate=p.waning),
         ]
     return result
 
@@ -90,10 +87,7 @@ TWO_SEX = CompartmentModel(
             0.0, "-1 disassortative, 0 proportionate, 1 assortative mixing", "signed"
         ),
         "balance": Parameter(0.0, "1 makes the sexes' partnership totals equal", "switch"),
-        "coverage_female": Parameter(0.0, "girls vaccinated before entry", "proportion", True),
-        "coverage_male": Parameter(0.0, "boys vaccinated before entry", "proportion", True),
-        "efficacy": Parameter(1.0, "share of the vaccinated who are protected", "proportion"),
-        "waning": Parameter(0.0, "loss of vaccine protection, per year"),
+        **vaccination.parameters("_female", "_male"),
         "tobin_weights": Parameter(0.0, "1 repeats Tobin's slip in the mixing weights", "switch"),
         "tobin_halving": Parameter(0.0, "1 repeats Tobin's halving of prevalence", "switch"),
     },
@@ -110,7 +104,8 @@ TWO_SEX = CompartmentModel(
             {"tobin_weights": 1.0, "tobin_halving": 1.0},
         ),
     },
-    programmes={"girls": ["coverage_female"], "both": ["coverage_female", "coverage_male"]},
+    programmes=vaccination.BY_SEX,
+    types={"female": ["I_female"], "male": ["I_male"]},
     equations="""\
 For sex k, the other sex k', and activity groups i, j:
   dS/dt = turnover share (1 - coverage efficacy) - lambda S + waning V - turnover S

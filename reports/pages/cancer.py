@@ -166,7 +166,7 @@ def _rates(figure: Figure, table: pd.DataFrame, axis: str) -> None:
     for i, (label, part) in enumerate(table.groupby(axis, sort=False)):
         drawing.band(axes, part.age, part, i, str(label))
         seen = part[part.observed > 0]
-        axes.plot(seen.age, seen.observed, "osD^vP"[i % 6], color=drawing.colour(i), ms=3.5)
+        axes.plot(seen.age, seen.observed, drawing.marker(i), color=drawing.colour(i), ms=3.5)
     drawing.log_scale(axes.yaxis)
     axes.set(xlabel="Age (years)", ylabel=RATE)
     drawing.legend(figure, axes, AXES[axis])

@@ -70,14 +70,14 @@ def summary(run: Run) -> Table:
     frame = pd.DataFrame(
         {
             "Name": row["name"],
-            "Estimate (95% interval)": cell(row),
+            "Median (2.5% to 97.5%)": cell(row),
             "Bulk ESS": number(row.ess_bulk),
             "Tail ESS": number(row.ess_tail),
             "R-hat": "–" if pd.isna(row.r_hat) else f"{row.r_hat:.3f}",
         }
         for _, row in run.tables["summary"].iterrows()
     )
-    shown = frame.iloc[:, :2] if "mle" in run.record else frame
+    shown = frame.iloc[:, :2] if run.tables["summary"].r_hat.isna().all() else frame
     return Table("Every parameter", shown, folded=True)
 
 

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from ...inference.runs.run import Run
 from .. import drawing
 from ..page import Block, Chart, Page, Table
-from ..wording import cell, estimate, percent, probability
+from ..wording import cell, coverage, estimate, percent, probability
 
 _NAMES = {
     "promotion": "Promotion, -p (per year)",
@@ -22,8 +22,36 @@ _CLAIMS = {
 
 
 def page(run: Run) -> Page:
-    if "strata" not in run.tables:
-        return Page("", [])
+    pages = [
+        make(run)
+        for name, make in (("thresholds", _thresholds), ("strata", _strata))
+        if name in run.tables
+    ]
+    return Page(
+        " ".join(each.question for each in pages),
+        [answer for each in pages for answer in each.answers],
+        [block for each in pages for block in each.evidence],
+    )
+
+
+def _thresholds(run: Run) -> Page:
+    table = run.tables["thresholds"]
+    shown = pd.DataFrame(
+        {"Fit": part.title.iloc[0], "R0": cell(part.set_index("name").loc["r0"])}
+        | {
+            f"Coverage to eliminate: {row['name'].rpartition('_')[2]}": cell(row, coverage)
+            for _, row in part[part.name != "r0"].iterrows()
+        }
+        for _, part in table.groupby("fit", sort=False)
+    ).fillna("–")
+    return Page(
+        "How much does the choice of model matter?",
+        [f"{row.title}: R0 is {estimate(row)}." for _, row in table[table.name == "r0"].iterrows()],
+        [Table("The fits side by side: medians with 95% intervals", shown)],
+    )
+
+
+def _strata(run: Run) -> Page:
     strata = run.tables["strata"]
     shown = pd.DataFrame(
         {"Stratum": part.title.iloc[0]}

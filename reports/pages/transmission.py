@@ -1,6 +1,7 @@
-"""The page of one calibrated transmission model."""
+"""The page of one transmission model: calibrated, or drawn from its priors."""
 
 import math
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -10,63 +11,107 @@ from ...inference.runs.run import Run
 from ...inference.transmission.options import BASELINE
 from .. import drawing
 from ..page import Block, Chart, Page, Table
-from ..wording import cell, estimate, listing, percent, probability, quantity, sentence
-from . import sampling
+from ..wording import (
+    cell,
+    coverage,
+    estimate,
+    listing,
+    number,
+    percent,
+    probability,
+    quantity,
+    sentence,
+    style_of,
+)
+from . import economics, sampling, structure
 
 _PROGRAMMES = {"girls": "girls alone", "both": "both sexes"}
 
 
 def page(run: Run) -> Page:
     assumed = run.tables["assumptions"].rename(columns=str.capitalize)
-    return Page(
-        "How readily does the infection spread, and what would vaccination do to it?",
-        _answers(run),
-        _evidence(run),
+    checks: list[Block] = [sampling.summary(run)]
+    if run.record["calibrated"]:
+        caption = (
+            "Posterior predictive check: each estimate beside the model's value, and beside what a "
+            "survey of its size would find (95% intervals)."
+        )
+        alt = "For each target, the estimate as a cross over two horizontal intervals."
+        checks = [Chart("targets", caption, alt, _targets), *sampling.diagnostics(run)]
+    found = Page(
+        "How readily does the infection spread, and what would each programme do to it?",
         [
-            Chart(
-                "targets",
-                "Posterior predictive check: each estimate beside the model's value, and beside "
-                "what a survey of its size would find (95% intervals).",
-                "For each target, the estimate as a cross over two horizontal intervals.",
-                _targets,
-            ),
-            *sampling.diagnostics(run),
+            *_thresholds(run),
+            *_scenario_answers(run),
+            *economics.answers(run),
+            *structure.answers(run),
         ],
-        [*sampling.model(run), Table("Assumed values: fixed, not fitted", assumed)],
+        [*_evidence(run), *economics.blocks(run), *structure.evidence(run)],
+        checks,
+        [
+            structure.DIAGRAM,
+            *sampling.model(run),
+            Table("Assumed values: fixed, not fitted", assumed),
+        ],
         _methods(run),
+    )
+    return (
+        found
+        if run.record["calibrated"]
+        else found.renaming("95% (interval|band)", "95% prior range")
     )
 
 
-def _coverage(share: float) -> str:
-    return percent(share) if math.isfinite(share) else "out of reach"
-
-
-def _answers(run: Run) -> list[str]:
-    summary, long_run = run.summary, run.tables["long_run"]
-    answers = [f"R0 is {estimate(summary.loc['r0'])}."]
-    if run.tables["learning"].set_index("name").decided_by["r0"] != "data":
-        answers[0] += " It leans heavily on the priors, and so does everything below."
+def _thresholds(run: Run) -> list[str]:
+    answers = [f"R0 is {estimate(run.summary.loc['r0'])}."]
+    if run.record["calibrated"]:
+        verdicts = run.tables["learning"].set_index("name").decided_by
+        if verdicts["r0"] != "data":
+            answers[0] += " It leans heavily on the priors, and so does everything below."
+        if unknown := [str(name) for name in verdicts.index[verdicts == "prior"] if name != "r0"]:
+            answers.append(f"These data cannot determine {listing(unknown)}.")
+    if (share := run.record["probability_r0_below_1"]) >= 0.01:
+        answers.append(
+            f"With probability {probability(share)}, R0 is below 1 and the infection dies out "
+            "unaided. The probabilities of elimination below include that."
+        )
     needed = [
-        f"{estimate(row, _coverage)} for {_programme(str(name).removeprefix('critical_coverage_'))}"
-        for name, row in summary.iterrows()
+        f"{estimate(row, coverage)} for {_programme(str(name).removeprefix('critical_coverage_'))}"
+        for name, row in run.summary.iterrows()
         if str(name).startswith("critical_coverage_")
     ]
-    if needed:
-        answers.append(f"The coverage needed for elimination is {listing(needed)}.")
-    courses = run.tables["scenarios"]
-    headline = courses[courses.quantity == run.record["headline"]]
-    for name, course in headline[headline.scenario != BASELINE].groupby("scenario", sort=False):
-        course = course.set_index("year")
-        soon = min(10, course.index[-1])
-        ending = long_run[long_run.scenario == name].set_index("quantity")
-        settled = ending.loc[run.record["headline"]]
-        answers.append(
-            f"{name}: {quantity(run.record['headline'])} goes from {percent(course.q50[0])} to "
-            f"{estimate(course.loc[soon], percent)} in {soon} years, and settles at "
-            f"{estimate(settled, percent)}. The probability of elimination is "
+    return answers + [f"The coverage needed for elimination is {listing(needed)}."] * bool(needed)
+
+
+def _scenario_answers(run: Run) -> list[str]:
+    model, answers = run.record["model"], []
+    headline, courses = model["headline"], run.tables["scenarios"]
+    show, unit = style_of(headline)
+    for scenario in model["scenarios"]:
+        name = scenario["name"]
+        course = courses[(courses.scenario == name) & (courses.quantity == headline)].set_index(
+            "year"
+        )
+        ending, impact = (_of(run.tables[table], name) for table in ("long_run", "impact"))
+        soon = min(scenario["start"] + 10, model["years"])
+        text = (
+            f"{name}: {quantity(headline)} goes from {show(course.q50[0])} to "
+            f"{estimate(course.loc[soon], show, unit)} in year {soon}, and settles at "
+            f"{estimate(ending.loc[headline], show)}. The probability of elimination is "
             f"{probability(ending.probability_of_elimination.iloc[0])}."
         )
+        if "cancers_averted" in impact.index and impact["q97.5"]["cancers_averted"] != 0:
+            averted = estimate(impact.loc["cancers_averted"], unit=" cancers per 100,000 people")
+            text += f" In {model['years']} years it averts {averted}."
+        if "cancer_reduction" in ending.index:
+            fall = estimate(ending.loc["cancer_reduction"], percent)
+            text += f" In the long run, cancers fall by {fall}."
+        answers.append(text)
     return answers
+
+
+def _of(table: pd.DataFrame, scenario: str) -> pd.DataFrame:
+    return table[table.scenario == scenario].set_index("quantity")
 
 
 def _programme(name: str) -> str:
@@ -74,70 +119,120 @@ def _programme(name: str) -> str:
 
 
 def _evidence(run: Run) -> list[Block]:
+    model = run.record["model"]
     blocks: list[Block] = [
         Chart(
             "scenarios",
-            "Each scenario from its start: medians with 95% bands.",
+            "Each scenario by year: medians with 95% bands.",
             "One panel for each outcome, with a line against years for each scenario.",
             _scenarios,
         ),
-        Table("In the long run: medians with 95% intervals", _long_run(run.tables["long_run"])),
+        Table("In the long run: medians with 95% intervals", _long_run(run)),
+    ]
+    if "impact" in run.tables:
+        caption = f"Over {model['years']} years, against the baseline: medians with 95% intervals"
+        blocks.append(Table(caption, _impact(run)))
+    charts = [
         Chart(
             "r0",
             "R0: the infections that one case causes in a susceptible population, per generation.",
             "A histogram of R0's posterior, over a line for its prior.",
             _r0,
         ),
+        Chart(
+            "elimination",
+            "The probability that vaccination alone brings the reproduction number below 1.",
+            "That probability against coverage, with a line for each programme.",
+            _elimination,
+        ),
+        Chart(
+            "drivers",
+            "What drives the uncertainty: partial rank correlations with each outcome. Near 1 or "
+            "−1, learning that parameter would narrow the outcome most.",
+            "Tornado plots, with a panel for each outcome and a bar for each parameter.",
+            partial(drawing.tornado, by=["scenario", "quantity"], value="prcc", label="PRCC"),
+        ),
     ]
-    if "elimination" in run.tables:
-        blocks.append(
-            Chart(
-                "elimination",
-                "The probability that a lasting programme brings the reproduction number below 1.",
-                "Probability of elimination against coverage, with a line for each programme.",
-                _elimination,
-            )
+    return [*blocks, *(chart for chart in charts if chart.name in run.tables)]
+
+
+def _long_run(run: Run) -> pd.DataFrame:
+    headline, lines = run.record["model"]["headline"], []
+    show, unit = style_of(headline)
+    for name in run.tables["long_run"].scenario.unique():
+        ending = _of(run.tables["long_run"], name)
+        lines.append(
+            {
+                "Scenario": name,
+                "Reproduction number": cell(ending.loc["r_control"]),
+                sentence(quantity(headline)) + unit: cell(ending.loc[headline], show),
+                "Reduction": "–" if name == BASELINE else cell(ending.loc["reduction"], percent),
+                "Elimination": probability(ending.probability_of_elimination.iloc[0]),
+            }
         )
-    return blocks
+    return pd.DataFrame(lines)
 
 
-def _long_run(table: pd.DataFrame) -> pd.DataFrame:
-    lines = []
-    for name, part in table.groupby("scenario", sort=False):
-        line = {"Scenario": name}
-        for _, row in part.iterrows():
-            if row.quantity == "r_control":
-                line["Reproduction number"] = cell(row)
-            elif not row.quantity.endswith("_reduction"):
-                line[sentence(quantity(row.quantity))] = cell(row, percent)
-        lines.append(line | {"Elimination": probability(part.probability_of_elimination.iloc[0])})
+def _impact(run: Run) -> pd.DataFrame:
+    model, lines = run.record["model"], []
+    goal = (
+        "falls by 90%" if model["threshold"] is None else f"is under {percent(model['threshold'])}"
+    )
+    for name in run.tables["impact"].scenario.unique():
+        impact = _of(run.tables["impact"], name)
+        line = {"Scenario": name} | {
+            f"{sentence(quantity(str(key)))} per 100,000": cell(row)
+            for key, row in impact.filter(like="averted", axis=0).iterrows()
+        }
+        line[f"Year when {quantity(model['headline'])} {goal}"] = cell(
+            impact.loc["years_to_threshold"], lambda x: f"{x:.0f}" if math.isfinite(x) else "later"
+        )
+        lines.append(line)
     return pd.DataFrame(lines)
 
 
 def _methods(run: Run) -> str:
+    record, drawn = run.record, listing(list(run.tables["priors"]["name"]))
+    solving = (
+        "R0 is the spectral radius of the next-generation matrix. Each scenario was solved for "
+        "every draw; elimination means a reproduction number below 1 and no endemic equilibrium."
+    )
+    if not record["calibrated"]:
+        rules = listing(record["model"]["constraints"])
+        return (
+            f"We drew {record['draws'] * record['chains']:,} sets of {drawn} for the "
+            f"{record['model']['name']} model from their priors, by Latin hypercube sampling "
+            f"(seed {record['seed']}){f', requiring {rules}' if rules else ''}. {solving}"
+        )
     targets = [
-        f"{quantity(row.target)} of {percent(row.estimate)} "
-        f"({row.source + '; ' if row.source else ''}effective sample size {row.effective_n:,.0f})"
+        f"{_label(row)} of {style_of(row.quantity)[0](row.estimate)}{style_of(row.quantity)[1]} "
+        f"({row.source + '; ' if row.source else ''}effective size {number(row.effective_n)})"
         for _, row in run.tables["targets"].iterrows()
     ]
     return (
-        f"We calibrated {listing(list(run.tables['priors']['name']))} of the "
-        f"{run.record['model']['name']} model, at its equilibrium, to {listing(targets)}. "
-        f"{sampling.methods(run)} R0 is the spectral radius of the next-generation matrix. Each "
-        "scenario was solved for every draw; elimination means a reproduction number below 1."
+        f"We calibrated {drawn} of the {record['model']['name']} model to {listing(targets)}. "
+        f"{sampling.methods(run)} {solving}"
     )
 
 
+def _label(target: pd.Series) -> str:
+    return quantity(target.quantity) + ("" if pd.isna(target.year) else f" in year {target.year:g}")
+
+
 def _scenarios(figure: Figure, table: pd.DataFrame) -> None:
-    groups = list(table.groupby("quantity", sort=False))
-    for axes, (name, part) in zip(drawing.panels(figure, len(groups), 2, 3), groups, strict=True):
+    groups = [part for _, part in table.groupby("quantity", sort=False) if part["q97.5"].any()]
+    groups = groups or [table[table.quantity == table.quantity.iloc[0]]]
+    for axes, part in zip(drawing.panels(figure, len(groups), 2, 2.3), groups, strict=True):
+        name = part.quantity.iloc[0]
         for i, (scenario, course) in enumerate(part.groupby("scenario", sort=False)):
             drawing.band(axes, course.year, course, i, str(scenario))
-        axes.set(
-            xlabel="Years from the start", ylabel=sentence(quantity(str(name))), ylim=(0, None)
-        )
-        drawing.percent_scale(axes.yaxis)
-    drawing.legend(figure, figure.axes[0])
+        show, unit = style_of(name)
+        axes.set(xlabel="Year", title=sentence(quantity(name)), ylabel=unit.strip(), ylim=(0, None))
+        if unit:
+            axes.yaxis.set_major_formatter(lambda value, _, show=show: show(value))
+        else:
+            drawing.percent_scale(axes.yaxis)
+    drawing.legend(figure, figure.axes[0], columns=2)
 
 
 def _r0(figure: Figure, table: pd.DataFrame) -> None:
@@ -152,22 +247,22 @@ def _elimination(figure: Figure, table: pd.DataFrame) -> None:
     figure.set_figheight(3)
     axes = figure.subplots()
     for i, (name, part) in enumerate(table.groupby("programme", sort=False)):
-        label, dash = sentence(_programme(str(name))), drawing.DASHES[(i + 1) % 4]
-        axes.plot(part.coverage, part.probability, dash, color=drawing.colour(i + 1), label=label)
-    axes.set(xlabel="Coverage", ylabel="Probability of elimination")
+        drawing.line(axes, part.coverage, part.probability, i + 1, sentence(_programme(str(name))))
+    axes.set(xlabel="Coverage", ylabel="Probability of elimination", ylim=(-0.02, 1.02))
     drawing.percent_scale(axes.xaxis)
     drawing.percent_scale(axes.yaxis)
     axes.legend()
 
 
 def _targets(figure: Figure, table: pd.DataFrame) -> None:
-    figure.set_figheight(1.5 + 0.5 * len(table))
+    figure.set_figheight(1.5 + 0.45 * len(table))
     axes, y = figure.subplots(), np.arange(len(table))
     survey = table.filter(like="predictive_").rename(columns=lambda c: c.split("_")[1])
     drawing.whiskers(axes, y - 0.2, table, 0, "Model")
     drawing.whiskers(axes, y + 0.2, survey, 1, "A survey, if the model is right")
     axes.plot(table.estimate, y, "X", color="black", label="Estimate")
-    drawing.rows(axes, [sentence(quantity(name)) for name in table.target])
-    drawing.percent_scale(axes.xaxis)
-    axes.set_xlabel("Share of people")
+    drawing.rows(axes, [sentence(_label(row)) for _, row in table.iterrows()])
+    if 0 < 10 * survey["q2.5"].min() < table.estimate.max():
+        drawing.log_scale(axes.xaxis)
+    axes.set_xlabel("Proportion of people (a year, for incidence)")
     drawing.legend(figure, axes)

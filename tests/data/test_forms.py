@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 from hpvfit.data import read_table
 
 NAMES = ["age_start", "age_end", "year_start", "year_end", "cases", "person_years"]
+COUNTS = [*range(1000), *range(3000, 4000)]  # Unlike years, which `save` leaves ungrouped.
 
 
 @st.composite
@@ -29,7 +30,7 @@ def tables(draw, even):
     rng = np.random.default_rng(draw(st.integers(0, 999)))
     quarters = draw(st.booleans())
     return [
-        [a, b, c, d, int(rng.integers(3000)), int(rng.integers(3000, 9e6)) + 0.25 * quarters]
+        [a, b, c, d, int(rng.choice(COUNTS)), int(rng.integers(4000, 9e6)) + 0.25 * quarters]
         for a, b in zip(ages[:-1].tolist(), ages[1:].tolist(), strict=True)
         for c, d in zip(years[:-1].tolist(), years[1:].tolist(), strict=True)
     ]

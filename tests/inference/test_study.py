@@ -19,6 +19,7 @@ QUICKSTART = bundled_studies()["quickstart"].read_text()
         ('beta_male = "beta(a=8, b=4)"', 'beta_male = "normal(0.7, 0.1)"', "between 0 and 1"),
         ("median=0.58, sigma=0.2", "0.58, 0.2", r"Write lognormal\(median="),
         ('effects = "both"', 'effects = "all"', "'both', 'period', 'cohort' or 'none'"),
+        ("years = 50", "threshold = 4", "less than 1"),
         ("p = -0.223", "p = 0.223", "less than 0"),
         ("n = 3286", "n = 3,286", "not valid TOML"),
     ],

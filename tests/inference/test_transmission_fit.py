@@ -3,8 +3,16 @@ import pytest
 from scipy import stats
 
 from hpvfit.data import InputError
-from hpvfit.inference import Target, TransmissionOptions, fit_transmission
-from hpvfit.inference.transmission.ensemble import Ensemble
+from hpvfit.inference import (
+    Ensemble,
+    Target,
+    TransmissionOptions,
+    analyse,
+    fit_transmission,
+    simulate,
+    transmission_model,
+)
+from hpvfit.inference.mcmc.sampler import sample
 from hpvfit.models import MODELS
 
 GRID = np.linspace(0.0005, 0.9995, 1000)
@@ -34,6 +42,62 @@ def test_the_posterior_and_the_decisions_match_quadrature(estimate, n):
     assert girls.probability_of_elimination == pytest.approx(weights @ (r0**2 < 5), abs=margin)
     curve = run.tables["elimination"].query("programme == 'girls'").set_index("coverage")
     assert curve.probability.iloc[80] == pytest.approx(girls.probability_of_elimination, abs=1e-3)
+
+
+RECOVERIES = {
+    "sir": (
+        {"beta": 2.0, "coverage": 0.4},
+        [("prevalence_overall", 0), ("prevalence_overall", 5), ("prevalence_overall", 20)],
+        {"beta": "lognormal(median=1.5, sigma=0.5)", "coverage": "uniform(0, 1)"},
+    ),
+    "two-sex": (
+        {"beta_male": 0.5, "clearance": 0.7},
+        [("prevalence_female", None), ("prevalence_male", None)],
+        {"beta_male": "beta(2, 2)", "clearance": "lognormal(median=0.58, sigma=0.3)"},
+    ),
+    "two-site-two-sex": (
+        {"beta_gg": 1.9, "beta_go": 0.1, "auto_go": 0.2},
+        [(f"prevalence_{site}_male", None) for site in ("genital", "oral", "concurrent")],
+        {"beta_gg": "uniform(1, 3)", "beta_go": "uniform(0, 0.5)", "auto_go": "uniform(0, 0.5)"},
+    ),
+    "cervical": (
+        {"beta": 0.75, "progression_a0": 0.04, "progression_c1": 0.03},
+        [("prevalence_female", None), ("lesion_prevalence", None), ("cancer_incidence", None)],
+        {
+            "beta": "uniform(0.6, 1)",
+            "progression_a0": "uniform(0.01, 0.1)",
+            "progression_c1": "uniform(0.01, 0.06)",
+        },
+    ),
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("model", RECOVERIES)
+def test_recovers_known_parameters_from_simulated_targets(model):
+    truth, observed, priors = RECOVERIES[model]
+    rng, targets = np.random.default_rng(0), []
+    for name, year in observed:
+        if year is None:
+            value = analyse(model, None, truth)["outputs"][name]
+        else:
+            value = simulate(model, None, truth, 20)[name][year]
+        n = 3e7 if name == "cancer_incidence" else 3e5
+        targets.append(Target(quantity=name, year=year, n=n, estimate=rng.binomial(n, value) / n))
+    chosen = TransmissionOptions(model=model, priors=priors, targets=targets, scenarios=[])
+    posterior = sample(transmission_model(chosen))
+    assert posterior.diagnostics.converged
+    for name, value in truth.items():
+        draws = posterior.flat(name)
+        assert abs(draws.mean() - value) < 3.5 * draws.std() < value, name
+
+
+def test_a_prior_on_the_unit_interval_shows_tobins_conflict():
+    target = Target(quantity="prevalence_overall", estimate=0.044, se=0.002)
+    with pytest.raises(InputError, match="cannot reach"):
+        fit_transmission(
+            TransmissionOptions(model="sir", priors={"beta": "uniform(0, 1)"}, targets=[target])
+        )
 
 
 def test_a_prevalence_out_of_reach_is_refused():

@@ -92,6 +92,14 @@ def test_table_6_1(girls, boys, women, men):
     assert found == pytest.approx((women, men), abs=0.05)
 
 
+def test_the_one_sex_models_of_chapter_4():
+    assert analyse("sir", "ireland", {"beta": 1.362})["prevalence"]["overall"] == pytest.approx(
+        0.044, abs=5e-6
+    )
+    alike = {"share_female": (0.901, 0.099), "share_male": (0.901, 0.099), "beta_male": 0.8}
+    assert percent("ireland", **alike, turnover=0.058)[0] == pytest.approx(4.39, abs=0.005)
+
+
 def test_table_6_2():
     course = 100 * simulate("two-sex", "tobin-2012", GIRLS, 10)
     women = [4.44, 4.20, 3.69, 3.09, 2.52, 2.02, 1.61, 1.29, 1.04, 0.85, 0.71]

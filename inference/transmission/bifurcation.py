@@ -1,0 +1,69 @@
+"""Bifurcation diagrams: every equilibrium over a range of one parameter, with its stability."""
+
+import numpy as np
+import pandas as pd
+
+from ...data.errors import InputError
+from ...models.dynamics.continuation import endemic_branch
+from ...models.dynamics.system import System
+from ...models.flows import CompartmentModel
+from .analyse import refuse_failure
+from .ensemble import Ensemble
+from .values import Settings, find_model, resolve, scalar_parameter
+
+
+def bifurcation(
+    model: str | CompartmentModel,
+    parameter: str,
+    bounds: tuple[float, float],
+    preset: str | None = None,
+    settings: Settings | None = None,
+) -> pd.DataFrame:
+    """Columns `branch`, `value`, `r_control`, `infected` (share of people) and `stable`.
+
+    The bifurcation is backward if the endemic branch has rows with `r_control` below 1.
+    """
+    model = find_model(model)
+    scalar_parameter(model, parameter)
+    if not bounds[0] < bounds[1]:
+        raise InputError("the range runs backwards. Give the lower end first.")
+    for end in bounds:
+        resolve(model, preset, {**(settings or {}), parameter: end})
+    values = resolve(model, preset, settings)
+    grid = np.linspace(*bounds, 100)
+    line = Ensemble(model, values, {parameter: grid})
+    states, r = line.equilibrium()[0], line.reproduction_number()
+    refuse_failure(r, "disease-free state")
+    system = System(model, values)
+    free = {
+        "branch": "disease-free",
+        "value": grid,
+        "r_control": r,
+        "infected": 0.0,
+        "stable": r < 1,
+    }
+    frames = [pd.DataFrame(free)]
+    if line.endemic(states).any():
+        top = np.nanargmax(states[:, system.infected].sum(axis=1))
+        try:
+            points = list(
+                endemic_branch(
+                    system.changed({parameter: grid[top]}), parameter, states[top], bounds
+                )
+            )
+        except ArithmeticError as error:
+            raise InputError(f"{error}. Try a narrower range, or another parameter.") from None
+        value, state, growth = map(np.array, zip(*points, strict=True))
+        endemic = {
+            "branch": "endemic",
+            "value": value,
+            "r_control": Ensemble(model, values, {parameter: value}).reproduction_number(),
+            "infected": state[:, system.infected].sum(axis=1) / state.sum(axis=1),
+            "stable": growth < 1e-12,
+        }
+        frames.append(pd.DataFrame(endemic))
+    return pd.concat(frames, ignore_index=True)
+
+
+def is_backward(diagram: pd.DataFrame) -> bool:
+    return bool((diagram.r_control[diagram.branch == "endemic"] < 1 - 1e-6).any())
