@@ -3,33 +3,28 @@
 import numpy as np
 
 from hpvfit.inference import Ensemble, bifurcation, latin_hypercube, load_study
-from hpvfit.models import MODELS, growth_rate
+from hpvfit.models import MODELS
 
 COUNT = 5000
 
 
 def survey(label: str, name: str, priors: dict, fixed: dict) -> None:
     sets = Ensemble(MODELS[name], fixed, dict(latin_hypercube(priors, COUNT)))
-    state, r = sets.equilibrium()[0], sets.reproduction_number()
-    endemic, unstable = sets.endemic(state), sets.solve(growth_rate, state) > 0
+    (state, _, growth), r = sets.highest(), sets.reproduction_number()
+    endemic, unstable = sets.endemic(state), growth > 1e-8
     # R is proportional to beta, so this puts every set just under its threshold.
     under = sets.changed(draws={"beta": 0.999 * sets.values["beta"] / r})
-    edge = under.equilibrium()[0]
+    edge = under.highest()[0]
     backward = np.flatnonzero(under.endemic(edge))
     print(
         f"{label}: {endemic.sum()} endemic, {(endemic & unstable).sum()} unstable, "
         f"{(endemic & (r < 1)).sum()} endemic with R < 1, {len(backward)} backward, "
         f"{np.isnan([state, edge]).any(axis=(0, 2)).sum()} failures"
     )
-    if len(backward):
-        row = backward[edge[backward, 0].argmax()]
-        values = {key: float(each[row]) for key, each in under.values.items()}
-        branch = bifurcation(name, "beta", (0, 1.2 * values["beta"]), None, values)
-        lowest = branch.query("branch == 'endemic'").r_control.min()
-        q = sets.values["susceptibility_vaccinated"][backward]
-        print(
-            f"  susceptibility_vaccinated up to {q.max():.2f}; one branch reaches R = {lowest:.3f}"
-        )
+    if (endemic & (r < 1)).any():
+        print(f"  The least R with an endemic state is {r[endemic].min():.3f}")
+    if (endemic & unstable).any():
+        print(f"  The fastest growth away from one is {growth[endemic].max():.4f} a year")
 
 
 def main() -> None:

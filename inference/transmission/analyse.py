@@ -105,5 +105,5 @@ def refuse_failure(numbers: Any, what: str) -> None:
     if not np.isfinite(np.asarray(numbers)).all():
         raise InputError(
             f"the solver found no {what} at these values. Check for a rate that is 0 but must "
-            "not be (such as turnover), or one that is enormous."
+            "not be (such as turnover) or is enormous, or for a model that cycles for ever."
         )

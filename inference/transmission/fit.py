@@ -94,6 +94,12 @@ def _calibrated(options: TransmissionOptions, sampling: Sampling) -> Run:
     run = posterior.to_run("transmission", _title(options), replicated, judged=["r0"])
     run.tables["targets"] = targets = _targets(options, posterior, fitted, replicated)
     run.tables["r0"] = run.tables["prior_posterior"].query("name == 'r0'").drop(columns="name")
+    sampled = {each.name: posterior.flat(each.name) for each in problem.unknowns}
+    growth = Ensemble(options.definition, options.values(), sampled).highest()[2]
+    if (share := (growth > 1e-8).mean()) > 0.01:
+        text = f"In {share:.0%} of draws, the equilibrium that was fitted is unstable."
+        run.cautions.append(Caution(text, "Fit a model with one strain.", failed=True))
+        run.record["converged"] = False
     if missed := ", ".join(targets.target[targets.p_value < 0.02]):
         remedy = "Its structure or priors conflict with them: free more parameters."
         run.cautions.append(Caution(f"The fitted model misses the data for {missed}.", remedy))

@@ -12,7 +12,7 @@ from .system import System
 
 TOLERANCE = 1e-11
 MAX_STEPS = 200
-_PATIENCE = 25
+_PATIENCE = 12
 
 
 def disease_free(system: System) -> Array:
@@ -31,10 +31,11 @@ def disease_free(system: System) -> Array:
     return _verified(system.derivative, empty.at[clean].set(stock))
 
 
-def equilibrium(system: System) -> Array:
-    """The equilibrium with the most infection: endemic if there is one, else disease-free.
+def equilibrium(system: System, near: Array | None = None) -> Array:
+    """The equilibrium with the most infection (disease-free if none is endemic), or one `near`.
 
-    NaN if the solver fails.
+    NaN if the solver fails. Where strains compete, the state in which all are present may be
+    unstable: check `growth_rate`.
     """
 
     def tangent_solve(linear: Callable[[Array], Array], right: Array) -> Array:
@@ -42,8 +43,8 @@ def equilibrium(system: System) -> Array:
 
     return jax.lax.custom_root(
         system.derivative,
-        jnp.ones(system.size),
-        lambda _, start: _descend(system.derivative, start),
+        jnp.ones(system.size) if near is None else near,
+        lambda _, start: _descend(system, start),
         tangent_solve,
     )
 
@@ -57,14 +58,16 @@ def _verified(derivative: Callable[[Array], Array], y: Array) -> Array:
     return jnp.where(jnp.abs(derivative(y)).max() < 100 * TOLERANCE, y, jnp.nan)
 
 
-def _descend(derivative: Callable[..., Array], start: Array) -> Array:
+def _descend(system: System, start: Array) -> Array:
     """Newton's method on y = G(y), from a state in which everybody is infectious.
 
     G(y) is the steady state under the rates that y gives: one linear solve. G saturates, so
     Newton's steps descend on its highest fixed point. On dy/dt = 0 itself they often land on the
-    unstable disease-free state. A step to a negative state is replaced by G(y). Near a fold, where a
-    root has just vanished, both stall; late steps therefore go G's way, as far as Newton's would.
+    unstable disease-free state. At first, a step to a negative state is replaced by G(y). That
+    crawls where R is near 1, so later such a step is only shortened; and one that opposes G, as
+    near a fold whose roots have just vanished, is replaced by a firm push G's way.
     """
+    derivative, infected = system.derivative, system.infected
 
     def step(carry: tuple[Array, Array, int]) -> tuple[Array, Array, int]:
         y, _, count = carry
@@ -73,11 +76,13 @@ def _descend(derivative: Callable[..., Array], start: Array) -> Array:
         settled = y - solve(at_fixed_rates, change)
         through_rates = jax.jacfwd(derivative, 0)(y, settled)
         newton = y - solve(at_fixed_rates + through_rates, change)
-        new = jnp.where(jnp.all(newton > -TOLERANCE), newton, settled)
-        onward = y + jnp.sign((newton - y) @ (settled - y)) * (newton - y)
-        new = jnp.maximum(
-            jnp.where(count < _PATIENCE, new, jnp.clip(onward, y / 2, 2 * settled)), 0
-        )
+        sound = jnp.all(newton > -TOLERANCE)
+        early = jnp.where(sound, newton, settled)
+        drift, move = infected @ (settled - y), infected @ (newton - y)
+        pushed = jnp.where(infected, jnp.where(drift < 0, 0.7, 1.3), 1) * settled
+        late = jnp.where(sound, newton, jnp.maximum(newton, settled / 4))
+        late = jnp.where((drift * move < 0) & (jnp.abs(drift) > TOLERANCE**2), pushed, late)
+        new = jnp.maximum(jnp.where(count < _PATIENCE, early, late), 0)
         return new, jnp.abs(new - y).max(), count + 1
 
     y, _, _ = jax.lax.while_loop(

@@ -45,13 +45,15 @@ def test_people_are_conserved_and_equilibria_match_scipy(sets):
     derivative = jax.jit(lambda y, values: System(model, values).derivative(y))
     for row in np.argsort(sets.reproduction_number())[[5, 70, 99]]:
         values = jax.device_put({name: each[row] for name, each in sets.values.items()})
-        start = np.full(settled.shape[1], people / settled.shape[1])
+        start = np.linspace(1.3, 0.7, settled.shape[1]) * people / settled.shape[1]
         path = solve_ivp(
             lambda _, y, v=values: derivative(y, v), (0, 2e4), start, "LSODA", rtol=1e-9, atol=1e-13
         ).y
         assert path.min() > -1e-10
         assert path.sum(axis=0) == pytest.approx(np.full(path.shape[1], people))
-        assert settled[row] == pytest.approx(path[:, -1], abs=1e-7)
+        # With two types, either may win: the two outcomes are mirror images.
+        order = np.sort if model.name == "two-type" else np.asarray
+        assert order(settled[row]) == pytest.approx(order(path[:, -1]), abs=1e-7)
 
 
 @pytest.mark.slow

@@ -1,10 +1,16 @@
 """Brouwer 2015, chapter 4, and Milwid, against closed forms and separately computed values."""
 
+import jax
 import numpy as np
 import pytest
+from scipy.integrate import solve_ivp
 
-from hpvfit.inference import Ensemble, analyse, sensitivity
-from hpvfit.models import MODELS, System
+from hpvfit.inference import Ensemble, analyse, bifurcation, sensitivity
+from hpvfit.models import (
+    MODELS,
+    System,
+    disease_free,
+)
 
 RATES = [
     "beta_oo",
@@ -139,14 +145,17 @@ def test_milwids_costs_charge_the_infected_and_the_stocks(name, published):
         assert found["treatment"] == pytest.approx(0.1 * (3 * 0.904 + 2 * 0.246) + 0.02)
 
 
-# Tobin's tables 5.4-5.6: men, then women, under assortative, disassortative and proportionate mixing.
+# Tobin's tables 5.4-5.6, by mixing: the derivative of men's prevalence, then of women's.
+# Table 5.6 has its two columns swapped; here they are put back.
 TOBIN = {
-    "beta_male": "0.025 0.021 0.017 0.004 0.006 0.017",
-    "beta_female": "0.016 0.024 0.004 0.015 0.015 0.005",
-    "partner_rate_male[0]": "0.015 0.014 0.0098 0.000214 0.002 0.009",
-    "partner_rate_female[0]": "0.012 0.017 0.000553 0.011 0.010 0.002",
-    "clearance": "-0.069 -0.072 -0.061 -0.061 -0.066 -0.060",
-    "turnover": "0.176 0.139 0.354 0.355 0.383 0.326",
+    "beta_male": "0.025 0.021 0.017 0.004 0.017 0.006",
+    "beta_female": "0.016 0.024 0.004 0.015 0.005 0.015",
+    "partner_rate_male[0]": "0.015 0.014 0.0098 0.000214 0.009 0.002",
+    "partner_rate_female[0]": "0.012 0.017 0.000553 0.011 0.002 0.010",
+    "partner_rate_male[1]": "0.000138 0.00000715 0.000210 0.000449 0.000264 0.000267",
+    "partner_rate_female[1]": "0.0000186 0.000048 0.000384 0.000076 0.000336 0.000201",
+    "clearance": "-0.069 -0.072 -0.061 -0.061 -0.060 -0.066",
+    "turnover": "0.176 0.139 0.354 0.355 0.326 0.383",
 }
 
 
@@ -155,17 +164,46 @@ def test_tobins_sensitivities(column, mixing):
     table = sensitivity("two-sex", "tobin-2012", {"turnover": 0.057, "assortativity": mixing})
     slopes = table.set_index(["output", "parameter"]).derivative
     for name, line in TOBIN.items():
-        print(
-            name,
-            [round(slopes[f"prevalence_{sex}", name], 5) for sex in ("male", "female")],
-            line.split()[column : column + 2],
-        )
-    print(
-        table.query(
-            "output.str.startswith('prev') and (parameter.str.contains('share') or parameter.str.contains('1]'))"
-        )
-        .iloc[:, :4]
-        .round(6)
-        .values.tolist()
-    )
-    assert 0
+        for sex, text in zip(("male", "female"), line.split()[column:], strict=False):
+            # Hers are finite differences of a finite simulation: allow 1%, and her last digit.
+            last_digit = 10.0 ** -len(text.partition(".")[2])
+            expected = pytest.approx(float(text), rel=0.012, abs=last_digit)
+            assert slopes[f"prevalence_{sex}", name] == expected, (name, sex)
+
+
+def test_tobins_table_4_2():
+    """Her one-sex model is `two-sex` with both sexes alike. Her beta of 1.17 is split in two."""
+    settings = {"clearance": 0.599, "turnover": 0.047}
+    for sex in ("female", "male"):
+        settings |= {
+            f"share_{sex}": (0.901, 0.099),
+            f"partner_rate_{sex}": (2.2, 12),
+            f"beta_{sex}": 0.585,
+        }
+    slopes = sensitivity("two-sex", None, settings).set_index(["output", "parameter"]).derivative
+    slopes = slopes["prevalence_female"]
+    both = [slopes.filter(regex=name).sum() for name in ("^beta", r"rate.*\[0", r"rate.*\[1")]
+    found = [slopes.turnover, slopes.clearance, both[0] / 2, 2 * both[1], 2 * both[2]]
+    assert found == pytest.approx([0.8400, -0.1043, 0.0197, 0.0191, 3.38e-4], rel=0.005)
+
+
+def test_milwids_backward_bifurcation_is_real():
+    """Infection and screening return vaccinated women to S, which helps the infection persist."""
+    diagram = bifurcation("cervical", "beta", (0.1, 3), "nepal").query("branch == 'endemic'")
+    beta = diagram.value.min() * 1.01
+    system = System(MODELS["cervical"], {"beta": beta})
+    derivative, free = jax.jit(system.derivative), np.asarray(disease_free(system))
+    ends = [
+        solve_ivp(lambda _, y: derivative(y), (0, 2e4), start, "LSODA", rtol=1e-8, atol=1e-12)
+        .y[2:, -1]
+        .sum()
+        for start in (np.full(13, 1 / 13), free + 1e-5)
+    ]
+    assert analyse("cervical", "nepal", {"beta": beta})["r_control"] < 0.99
+    assert ends[0] > 0.01 and ends[1] < 1e-6
+
+
+def test_milwids_unstable_coexistence_is_real_and_a_stable_state_is_reported():
+    settings = {"beta": 0.69, "recovery_share": 0.7, "reactivation": 0.42, "reinfection": 0.54}
+    assert Ensemble(MODELS["two-type"], settings).highest()[2] > 0.002
+    assert analyse("two-type", None, settings)["stability"]["equilibrium"]["stable"]
