@@ -32,6 +32,7 @@ for command in (
     transmission.bifurcation,
     survey.nhanes,
     survey.nhanes_trends,
+    survey.nhanes_inputs,
     studies.report,
     tables.fetch,
 ):

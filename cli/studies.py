@@ -15,11 +15,16 @@ def run(
     study: Annotated[str, Argument(metavar="STUDY", help="A TOML file or a bundled name.")],
     output: flags.Output,
     sampling: Any,
+    cancer_table: Annotated[
+        Path | None, Option(metavar="FILE", help="A registry table, in place of the study's.")
+    ] = None,
     no_report: flags.NoReport = False,
 ) -> None:
     """Run everything that a study asks for."""
     loaded = inference.load_study(study)
-    deliver(lambda: inference.run_study(loaded, sampling), output, no_report)
+    deliver(
+        lambda: inference.run_study(loaded, sampling, cancer_table=cancer_table), output, no_report
+    )
 
 
 def init(

@@ -8,7 +8,7 @@ from typer import Argument, Option
 from .. import data, inference
 from ..data.errors import InputError
 from . import flags
-from .console import deliver, show
+from .console import deliver, result, show
 
 Folder = Annotated[Path, Argument(metavar="DIR", help="The folder of CDC's .xpt files.")]
 Site = Annotated[str, Option(help="genital, oral or serum.")]
@@ -77,3 +77,8 @@ def nhanes_trends(
         output,
         no_report,
     )
+
+
+def nhanes_inputs(folder: Folder, output: flags.Output, types: Types = "16") -> None:
+    """Write the three tables that the age-structured model needs."""
+    result(data.nhanes.age_inputs(folder, types).save(output))

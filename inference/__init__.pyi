@@ -1,3 +1,8 @@
+from .age.fit import age_model as age_model
+from .age.fit import fit_age_model as fit_age_model
+from .age.options import AgeOptions as AgeOptions
+from .age.options import CancerLink as CancerLink
+from .age.options import Programme as Programme
 from .cancer.compare import compare as compare
 from .cancer.compare import variants as variants
 from .cancer.fit import cancer_model as cancer_model

@@ -6,9 +6,11 @@ from ..data.errors import InputError, unknown_name
 from ..inference.runs.run import Run
 from . import drawing
 from .page import Chart, Page
-from .pages import cancer, comparison, forecast, study, transmission, trends
+from .pages import age, cancer, comparison, forecast, study, transmission, trends
 
 _PAGES = {
+    "age": age.page,
+    "age-validation": age.validation_page,
     "cancer": cancer.page,
     "transmission": transmission.page,
     "trend": trends.model_page,
@@ -24,7 +26,9 @@ def page_of(run: Run) -> Page:
 
 
 def draw(run: Run, chart: Chart) -> Figure:
-    return drawing.render(chart, run.tables[chart.name], bool(run.record.get("simulated")))
+    return drawing.render(
+        chart, run.tables[chart.name], chart.simulated or bool(run.record.get("simulated"))
+    )
 
 
 def plot(run: Run, name: str | None = None) -> Figure:

@@ -16,6 +16,7 @@ class Chart:
     caption: str
     alt: str
     draw: Callable[[Figure, pd.DataFrame], None]
+    simulated: bool = False
 
 
 @dataclass(frozen=True, eq=False)

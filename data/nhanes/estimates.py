@@ -13,7 +13,7 @@ from .survey import Survey, SurveySource
 
 Source = SurveySource | Survey
 EVERYONE = Subgroup()
-_MOST_PARTNERS = 50
+MOST_PARTNERS = 50
 _PARTNER_BANDS = {"0": (0, 0), "1": (1, 1), "2_4": (2, 4), "5_plus": (5, np.inf)}
 
 
@@ -93,7 +93,7 @@ def partners(source: Source, subgroup: Subgroup = EVERYONE) -> pd.DataFrame:
     Counts include ongoing partners, and are capped at 50 so that one answer cannot set the mean.
     """
     sample = Sample(source, subgroup, {"partner": catalogue.PARTNERS})
-    count = sample.survey.partners(sample.people, sample.sexes).clip(upper=_MOST_PARTNERS)
+    count = sample.survey.partners(sample.people, sample.sexes).clip(upper=MOST_PARTNERS)
     new = sample.survey.new_partner(sample.people, sample.sexes)
 
     def rows(members: np.ndarray) -> Iterable[dict[str, Any]]:

@@ -134,7 +134,7 @@ def _sampled(
     spread = None if spread is None else spread[:, posterior.spaced()].reshape(-1, 1)
     replicated = draw_counts(posterior.rng, expected, spread)
     judged = [name for name in ("attributable_fraction",) if name in posterior.values]
-    run = posterior.to_run("cancer", table.title, replicated, hazard, judged)
+    run = posterior.to_run("cancer", table.title, {"cases": replicated}, hazard, judged)
     run.tables["predictive"], check = tables.predictive(table.cells, expected, spread, replicated)
     run.cautions += tables.misfit(check, poisson=spread is None)
     mean = np.maximum(np.median(expected, axis=0), 1e-100)

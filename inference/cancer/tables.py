@@ -35,7 +35,7 @@ def curves(
             tables[f"{axis}_effect"] = pd.DataFrame({axis: grid, **quantiles(ratio)})
     tables["fitted"] = cells[COLUMNS].assign(**quantiles(expected))
     for axis in ("period", "cohort"):
-        tables[f"rates_by_{axis}"] = _pooled_rates(cells, axis, points, expected)
+        tables[f"rates_by_{axis}"] = pooled_rates(cells, axis, points, expected)
     if layout.splines:
         tables |= drift_tables(cells, expected, layout.references)
     if len(rates := standardised(cells, expected, *standardiser)) > 1:
@@ -57,7 +57,7 @@ def standardised(
     return periods[whole].assign(observed=observed, **quantiles(counts @ matrix.T, levels))
 
 
-def _pooled_rates(
+def pooled_rates(
     cells: pd.DataFrame, axis: str, points: Mapping[str, np.ndarray], expected: np.ndarray
 ) -> pd.DataFrame:
     """Rates per 100,000 by age, in a few bands of periods or cohorts. Suppressed cells are out."""

@@ -136,7 +136,7 @@ def _checked(
     spread = posterior.values["overdispersion"][:, posterior.spaced()].reshape(-1, 1)
     replicated = draw_counts(posterior.rng, expected, spread)
     curve = {"log_age_curve": fitted["log_age_curve"]}
-    run = posterior.to_run("forecast", f"Forecast: {table.title}", replicated, curve)
+    run = posterior.to_run("forecast", f"Forecast: {table.title}", {"cases": replicated}, curve)
     run.tables["predictive"], check = tables.predictive(table.cells, expected, spread, replicated)
     run.record["predictive"] = check
     run.cautions += tables.misfit(check, poisson=False)

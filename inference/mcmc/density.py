@@ -31,7 +31,7 @@ class Density:
         self._ends = np.cumsum([int(np.prod(shape)) for shape in self._shapes.values()])
         self._evaluators: dict[tuple[str, ...], Callable[..., Any]] = {}
         self.size = int(self._ends[-1])
-        self.observed: str = self._model.observed_RVs[0].name
+        self.observed: list[str] = [each.name for each in self._model.observed_RVs]
         self.deterministics: list[str] = [each.name for each in self._model.deterministics]
 
     def dims(self, name: str) -> tuple[str, ...]:
@@ -44,9 +44,9 @@ class Density:
 
     @cached_property
     def pointwise(self) -> Function:
-        """The log likelihood of each observation."""
+        """The log likelihood of each observation, by observed variable."""
         function = self._to_jax(self._model.logp(self._model.observed_RVs, sum=False))
-        return lambda x, data: function(x, data)[0]
+        return lambda x, data: dict(zip(self.observed, function(x, data), strict=True))
 
     @cached_property
     def posterior_gradient(self) -> Function:
@@ -54,12 +54,15 @@ class Density:
 
     @cached_property
     def likelihood_gradient(self) -> Function:
-        return jax.jit(jax.value_and_grad(lambda x, data: self.pointwise(x, data).sum()))
+        def total(x: Array, data: Data) -> Array:
+            return jnp.hstack(list(self.pointwise(x, data).values())).sum()
+
+        return jax.jit(jax.value_and_grad(total))
 
     @cached_property
-    def log_likelihood(self) -> Callable[[np.ndarray, Data], np.ndarray]:
+    def log_likelihood(self) -> Callable[[np.ndarray, Data], dict[str, np.ndarray]]:
         """`pointwise` for each row of positions, in float32 to halve a stored run."""
-        return over_draws(lambda x, data: self.pointwise(x, data).astype(jnp.float32))
+        return over_draws(lambda x, data: jax.tree.map(jnp.float32, self.pointwise(x, data)))
 
     def function(self, names: Sequence[str]) -> Function:
         """The named unknowns and deterministics, on their natural scales."""

@@ -57,7 +57,7 @@ class Posterior:
         self,
         kind: str,
         title: str,
-        predictive: np.ndarray,
+        predictive: Mapping[str, np.ndarray],
         curves: Mapping[str, np.ndarray] | None = None,
         judged: Sequence[str] = (),
     ) -> Run:
@@ -103,10 +103,10 @@ class Posterior:
     def _tree(
         self,
         prior: Mapping[str, np.ndarray],
-        predictive: np.ndarray,
+        predictive: Mapping[str, np.ndarray],
         curves: Mapping[str, np.ndarray],
     ) -> xr.DataTree:
-        density, observed = self.density, self.density.observed
+        density = self.density
         chains, every = self.sampling.chains, np.arange(self.sampling.draws)
 
         def group(values: Mapping[str, np.ndarray], draws: np.ndarray, chains: int) -> xr.Dataset:
@@ -119,18 +119,23 @@ class Posterior:
             return xr.Dataset(variables, coords)
 
         x = self.positions.reshape(-1, density.size)
-        log_likelihood = {observed: density.log_likelihood(x, self.problem.data)}
+        log_likelihood = density.log_likelihood(x, self.problem.data)
         posterior = {name: self.flat(name) for name in self.values} | dict(curves)
         statistics = {name: values.ravel() for name, values in self.statistics.items()}
-        dim = density.dims(observed)[0]
-        data = {observed: (dim, self.problem.data[f"{observed}_observed"])}
+        observed = {
+            name: xr.DataArray(
+                self.problem.data[f"{name}_observed"],
+                {dim: np.asarray(self.problem.coords[dim]) for dim in density.dims(name)},
+            )
+            for name in density.observed
+        }
         return xr.DataTree.from_dict(
             {
                 "posterior": group(posterior, every, chains),
                 "sample_stats": group(statistics, every, chains),
                 "log_likelihood": group(log_likelihood, every, chains),
-                "posterior_predictive": group({observed: predictive}, self.spaced(), chains),
+                "posterior_predictive": group(predictive, self.spaced(), chains),
                 "prior": group(prior, np.arange(PRIOR_DRAWS), 1),
-                "observed_data": xr.Dataset(data, {dim: np.asarray(self.problem.coords[dim])}),
+                "observed_data": xr.Dataset(observed),
             }
         )

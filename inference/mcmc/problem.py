@@ -21,7 +21,10 @@ class Structure(Hashable, Protocol):
     """All of a model but its priors and its data. Equal structures share compiled code."""
 
     def define(self, theta: Variables, data: Variables) -> None:
-        """Add deterministics and one observed variable to the PyMC model in context."""
+        """Add deterministics and observed variables to the PyMC model in context.
+
+        The values of an observed variable NAME are the data NAME_observed.
+        """
 
 
 class Fold(Transform):

@@ -97,7 +97,7 @@ def _labels(problem: Problem, density: Density, name: str) -> Any:
 
 
 def _refuse_excess(problem: Problem, density: Density, sampling: Sampling) -> None:
-    width = max(len(problem.data[f"{density.observed}_observed"]), 3 * density.size)
+    width = max(sum(len(problem.data[f"{x}_observed"]) for x in density.observed), 3 * density.size)
     if sampling.draws * sampling.chains * width > MAX_VALUES:
         raise InputError(
             f"{sampling.chains} chains of {sampling.draws:,} draws would store over "

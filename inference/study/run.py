@@ -8,10 +8,13 @@ from pathlib import Path
 
 import pandas as pd
 
+from ...data import bundled
 from ...data.errors import InputError
+from ...data.nhanes import AgeInputs, age_inputs, read_age_inputs
 from ...data.progress import progress
 from ...data.registry.read import read_table
 from ...data.registry.table import RegistryTable
+from ..age.options import CancerLink
 from ..cancer.strata import strata_tables
 from ..intervals import INTERVAL
 from ..options import Location, Sampling
@@ -19,16 +22,26 @@ from ..runs.run import Run, combined
 from ..transmission.options import TransmissionOptions
 from ..transmission.targets import with_estimates
 from .load import load_study
-from .schema import CancerPart, Study, TableChoice, TransmissionPart
+from .schema import AgePart, CancerPart, Study, TableChoice, TransmissionPart
 from .source import Source
 
 
-def run_study(study: str | Path | Study, sampling: Sampling | None = None) -> Run:
-    """Fit each part of a study. Whatever was given to `sampling` overrides the study's own."""
+def run_study(
+    study: str | Path | Study,
+    sampling: Sampling | None = None,
+    *,
+    cancer_table: str | Path | None = None,
+) -> Run:
+    """Fit each part of a study. Whatever was given to `sampling` overrides the study's own.
+
+    `cancer_table` takes the place of the study's one registry table, real or simulated.
+    """
     study = study if isinstance(study, Study) else load_study(study)
     if sampling:
         merged = study.sampling.model_copy(update=sampling.model_dump(exclude_unset=True))
         study = study.model_copy(update={"sampling": merged})
+    if cancer_table is not None:
+        study = _with_table(study, Path(cancer_table))
     source, parts = study._source, study.parts()
     # Every input is read before the first fit starts, so that a bad one is refused early.
     fits = {}
@@ -57,6 +70,21 @@ def run_study(study: str | Path | Study, sampling: Sampling | None = None) -> Ru
     return run
 
 
+def _with_table(study: Study, path: Path) -> Study:
+    update = {"table": str(path.resolve()), "simulate": None}
+    linked = [part for part in study.age_structured if part.cancer]
+    if len(study.cancer) + len(linked) != 1:
+        raise InputError(
+            "--cancer-table needs a study with exactly one cancer table. Edit the study."
+        )
+    cancer = [part.model_copy(update=update | {"title": None}) for part in study.cancer]
+    ages = [
+        part.model_copy(update={"cancer": part.cancer and part.cancer.model_copy(update=update)})
+        for part in study.age_structured
+    ]
+    return study.model_copy(update={"cancer": cancer, "age_structured": ages})
+
+
 def _thresholds(runs: dict[str, Run]) -> dict[str, pd.DataFrame]:
     """R0 and the critical coverages side by side, if several models were calibrated."""
     frames = [
@@ -70,14 +98,35 @@ def _thresholds(runs: dict[str, Run]) -> dict[str, pd.DataFrame]:
 
 
 def _prepare(
-    part: CancerPart | TransmissionPart, folder: Path, sampling: Sampling
+    part: AgePart | CancerPart | TransmissionPart, folder: Path, sampling: Sampling
 ) -> Callable[[], Run]:
+    if isinstance(part, AgePart):
+        table = part.cancer and _table(part.cancer, folder)
+        return partial(_fit_age, part, _age_inputs(part, folder), table, sampling)
     if isinstance(part, TransmissionPart):
         return partial(_fit_transmission, with_estimates(part, folder), sampling)
     curves = {
         key: folder / name for key in ("prevalence", "standard") if (name := getattr(part, key))
     }
     return partial(_fit_cancer, part, _table(part, folder), sampling, curves)
+
+
+def _age_inputs(part: AgePart, folder: Path) -> AgeInputs:
+    if part.nhanes is not None:
+        return age_inputs(folder / part.nhanes, part.types)
+    own, shipped = folder / str(part.inputs), bundled.FOLDER / str(part.inputs)
+    return read_age_inputs(shipped if shipped.is_dir() and not own.is_dir() else own)
+
+
+def _fit_age(
+    part: AgePart, inputs: AgeInputs, table: RegistryTable | None, sampling: Sampling
+) -> Run:
+    from ..age.fit import fit_age_model
+
+    link = part.cancer and CancerLink(
+        **part.cancer.model_dump(include=set(CancerLink.model_fields))
+    )
+    return fit_age_model(inputs, part, sampling, table=table, link=link)
 
 
 def _fit_transmission(part: TransmissionOptions, sampling: Sampling) -> Run:

@@ -6,9 +6,11 @@ from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr, model_
 
 from ...data.errors import InputError, unknown_name
 from ...data.ranges import parse_range
+from ..age.options import AgeOptions, CancerLink
 from ..cancer.options import CancerOptions
 from ..options import BadKey, Options, Sampling
 from ..transmission.options import TransmissionOptions
+from ..transmission.targets import Names
 from .source import Source
 
 RangeText = Annotated[
@@ -89,6 +91,27 @@ class TransmissionPart(Part, TransmissionOptions):
     pass
 
 
+class RegistryLink(TableChoice, CancerLink):
+    pass
+
+
+class AgePart(Part, AgeOptions):
+    """`inputs` is a folder of the model's three tables; or `nhanes` one to compute them from."""
+
+    inputs: str | None = None
+    nhanes: str | None = None
+    types: Names = "16"
+    cancer: RegistryLink | None = None
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if (self.inputs is None) == (self.nhanes is None):
+            raise InputError("give either inputs or nhanes: each names a folder.")
+        if self.inputs and "types" in self.model_fields_set:
+            raise BadKey(("types",), "types goes with nhanes. Ready-made inputs have their own.")
+        return self
+
+
 class Study(Options):
     """Fits to run together, under one report."""
 
@@ -98,6 +121,7 @@ class Study(Options):
     transmission: Annotated[list[TransmissionPart], BeforeValidator(_listed)] = Field(default=[])
     cancer: Annotated[list[CancerPart], BeforeValidator(_listed)] = Field(default=[])
 
+    age_structured: Annotated[list[AgePart], BeforeValidator(_listed)] = Field(default=[])
     contrasts: list[Contrast] = Field(default_factory=list)
 
     _source: Source = PrivateAttr(default_factory=Source)
@@ -116,7 +140,7 @@ class Study(Options):
     def parts(self) -> dict[str, tuple[tuple[str, int], Any]]:
         """Each fit with its place in the study, by folder name."""
         found = {}
-        for kind in ("transmission", "cancer"):
+        for kind in ("transmission", "cancer", "age_structured"):
             listed = getattr(self, kind)
             for i, part in enumerate(listed):
                 name = part.name or (kind if len(listed) == 1 else f"{kind}-{i + 1}")

@@ -91,7 +91,7 @@ def _calibrated(options: TransmissionOptions, sampling: Sampling) -> Run:
     posterior = sample(problem, sampling)
     fitted = posterior.evaluate(["fitted"], spaced=True)["fitted"]
     replicated = draw_proportions(posterior.rng, fitted, problem.data["effective_n"])
-    run = posterior.to_run("transmission", _title(options), replicated, judged=["r0"])
+    run = posterior.to_run("transmission", _title(options), {"estimate": replicated}, judged=["r0"])
     run.tables["targets"] = targets = _targets(options, posterior, fitted, replicated)
     run.tables["r0"] = run.tables["prior_posterior"].query("name == 'r0'").drop(columns="name")
     sampled = {each.name: posterior.flat(each.name) for each in problem.unknowns}

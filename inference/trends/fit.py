@@ -89,7 +89,7 @@ def _fit(survey: SurveyCells, time: str, sampling: Sampling | None) -> Run:
     posterior = sample(problem, sampling)
     fitted = posterior.evaluate(["fitted"], spaced=True)["fitted"]
     replicated = draw_proportions(posterior.rng, fitted, data["effective_n"])
-    run = posterior.to_run("trend", f"The age-{time} model", replicated)
+    run = posterior.to_run("trend", f"The age-{time} model", {"estimate": replicated})
     for axis, spline in splines.items():
         grid = np.linspace(spline.first, spline.last, 43)
         effect = posterior.flat(f"{axis}_slope") @ spline.basis(grid).T

@@ -106,7 +106,7 @@ def _evidence(run: Run) -> list[Block]:
             f"rates_by_{axis}",
             f"Observed rates (dots) and fitted rates (lines, with 95% bands), by {axis}.",
             f"Incidence against age on a log scale, with one colour for each band of {axis}s.",
-            partial(_rates, axis=axis),
+            partial(rates, axis=axis),
         )
         for axis in AXES
     ]
@@ -160,7 +160,7 @@ def _methods(run: Run) -> str:
     )
 
 
-def _rates(figure: Figure, table: pd.DataFrame, axis: str) -> None:
+def rates(figure: Figure, table: pd.DataFrame, axis: str) -> None:
     figure.set_figheight(4.3)
     axes = figure.subplots()
     for i, (label, part) in enumerate(table.groupby(axis, sort=False)):

@@ -7,8 +7,15 @@ from scipy.integrate import solve_ivp
 
 from hpvfit.inference import Ensemble, analyse, bifurcation, sensitivity
 from hpvfit.models import (
+    ALL,
     MODELS,
+    CompartmentModel,
+    Entry,
+    Exit,
+    Infection,
+    Parameter,
     System,
+    Transition,
     disease_free,
 )
 
@@ -172,19 +179,29 @@ def test_tobins_sensitivities(column, mixing):
 
 
 def test_tobins_table_4_2():
-    """Her one-sex model is `two-sex` with both sexes alike. Her beta of 1.17 is split in two."""
-    settings = {"clearance": 0.599, "turnover": 0.047}
-    for sex in ("female", "male"):
-        settings |= {
-            f"share_{sex}": (0.901, 0.099),
-            f"partner_rate_{sex}": (2.2, 12),
-            f"beta_{sex}": 0.585,
-        }
-    slopes = sensitivity("two-sex", None, settings).set_index(["output", "parameter"]).derivative
-    slopes = slopes["prevalence_female"]
-    both = [slopes.filter(regex=name).sum() for name in ("^beta", r"rate.*\[0", r"rate.*\[1")]
-    found = [slopes.turnover, slopes.clearance, both[0] / 2, 2 * both[1], 2 * both[2]]
-    assert found == pytest.approx([0.8400, -0.1043, 0.0197, 0.0191, 3.38e-4], rel=0.005)
+    """Her eq. 4.8 with i/n for the partner's prevalence, the shares g of eq. 4.10 held fixed."""
+    share = np.array([0.901, 0.099])
+
+    def flows(y, p):
+        force = p.beta * p.partner_rate * (np.array([0.625, 0.375]) @ (y["I"] / share))
+        return [
+            Entry("S", p.turnover * share),
+            Infection("S", "I", force),
+            Transition("I", "R", p.clearance),
+            Exit(ALL, p.turnover),
+        ]
+
+    values = {"turnover": 0.047, "beta": 1.17, "clearance": 0.599, "partner_rate": (1.1, 6.0)}
+    model = CompartmentModel(
+        "chapter 4",
+        compartments=list("SIR"),
+        infected=["I"],
+        parameters={name: Parameter(value, name) for name, value in values.items()},
+        flows=flows,
+        outputs=lambda y, p: {"prevalence": y["I"].sum()},
+    )
+    found = list(sensitivity(model).query("output == 'prevalence'").derivative)
+    assert found == pytest.approx([0.8400, 0.0197, -0.1043, 0.0191, 3.38e-4], rel=0.005)
 
 
 def test_milwids_backward_bifurcation_is_real():

@@ -1,0 +1,1 @@
+"""From survey and registry data to cancers prevented, with the age-structured model."""

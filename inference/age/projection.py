@@ -1,0 +1,184 @@
+"""Each vaccination programme, for every posterior draw, to the last year."""
+
+from collections.abc import Callable, Mapping
+from functools import lru_cache
+from typing import Any
+
+import jax.numpy as jnp
+import numpy as np
+import pandas as pd
+from jax import Array
+
+from ...data.registry.standardise import standardising_matrix
+from ...models.age import cancer, transmission
+from ..intervals import quantiles
+from ..mcmc.batches import over_draws
+from ..mcmc.problem import Variables
+from . import setting
+from .link import OLDEST, Trends, pathways
+from .model import driver, rates_of
+from .options import CURRENT, FIRST_YEAR, NONE, AgeOptions, CancerLink, Programme
+
+Draws = Mapping[str, np.ndarray]
+# Gompertz death rates, per year at age 65 and their log slope: an assumption, close to US rates.
+_DEATHS_AT_65, _DEATH_SLOPE = {"female": 0.010, "male": 0.016}, 0.085
+
+
+class Projector:
+    """`run(coverage)` gives quantities by calendar year, with a row for each draw."""
+
+    def __init__(
+        self,
+        draws: Draws,
+        data: Variables,
+        coverage: pd.DataFrame,
+        options: AgeOptions,
+        link: CancerLink | None = None,
+    ) -> None:
+        self.draws, self.table, self.options, self.link = dict(draws), coverage, options, link
+        self.years = np.arange(FIRST_YEAR, options.last_year + 1)
+        steps = options.steps_per_year
+        self.data = dict(data) | {
+            "by_year": setting.averaging(
+                setting.times(options.last_year, steps), self.years, self.years + 1
+            ),
+            "adults": setting.averaging(setting.ages(steps), np.array([18]), np.array([60]))[0],
+        }
+
+    def with_cancer(self, cells: pd.DataFrame, trends: Trends) -> "Projector":
+        """Count cancers at the table's ages, in a stationary population."""
+        assert self.link is not None
+        age = np.arange(OLDEST)
+        counted = (age >= cells.age_start.min()) & (age < cells.age_end.max())
+        deaths = (
+            _DEATHS_AT_65[self.link.sex] * np.exp(_DEATH_SLOPE * (age + 0.5 - 65)) / _DEATH_SLOPE
+        )
+        people = self.link.cohort_size * np.exp(-deaths) * counted
+        grid = {
+            "age_start": age,
+            "age_end": age + 1,
+            "year_start": 0,
+            "year_end": 1,
+            "person_years": people,
+        }
+        weights = np.zeros(OLDEST)
+        weights[counted] = standardising_matrix(pd.DataFrame(grid)[counted])[1][0]
+        cohorts = np.subtract.outer(self.years, age)
+        self.data |= {
+            "people": people,
+            "standardising": weights,
+            "future_exposure": trends.exposure_basis(cohorts.ravel()).reshape(*cohorts.shape, -1),
+            "future_period": trends.period_basis(self.years + 0.5),
+        }
+        return self
+
+    def coverage(self, programme: Programme | None = None) -> np.ndarray:
+        options = self.options
+        return setting.coverage_path(
+            self.table, options.last_year, options.steps_per_year, programme
+        )
+
+    def run(self, coverage: np.ndarray, herd: bool = True, every: int = 1) -> dict[str, np.ndarray]:
+        draws = {name: values[::every] for name, values in self.draws.items()}
+        return _compiled(self.link)(draws, self.data | {"coverage": coverage, "herd": herd})
+
+    def doses(self, coverage: np.ndarray) -> np.ndarray:
+        """Doses given to both sexes by the end of each year."""
+        assert self.link is not None
+        steps = self.options.steps_per_year
+        given = coverage[1:].sum(axis=(1, 2)) - coverage[:-1, :, :-1].sum(axis=(1, 2))
+        return (
+            self.link.doses * self.link.cohort_size * np.cumsum(given)[steps - 1 :: steps] / steps
+        )
+
+
+@lru_cache
+def _compiled(link: CancerLink | None) -> Callable[[Any, Any], Any]:
+    def project(theta: Variables, data: Variables) -> dict[str, Array]:
+        rates = rates_of(theta, data)
+        before = transmission.endemic_pool(rates)
+        path = transmission.simulate(rates, before, data["coverage"], data["herd"])
+        yearly = transmission.State(*(jnp.tensordot(data["by_year"], x, 1) for x in path))
+        found = {"r_control": transmission.reproduction_number(rates, yearly.protected)}
+        sites = {"genital": yearly.infected} | (
+            {"oral": yearly.oral} if "clearance_oral" in theta else {}
+        )
+        for site, values in sites.items():
+            for i, sex in enumerate(setting.SEXES):
+                found[f"prevalence_{site}_{sex}"] = values[:, i] @ data["adults"]
+        if link:
+            steady = driver(link, path)[0]
+            both = pathways(link, theta, data, steady)
+            history = jnp.vstack([steady[None], driver(link, yearly)]) @ data["to_single_ages"].T
+            related = both.r_hpv * cancer.by_cohort(history, both.response)[1:]
+            related *= jnp.exp(data["future_exposure"] @ theta["exposure_slope"])
+            period = jnp.exp(data["future_period"] @ theta["period_slope"])[:, None]
+            rate = both.r * period * both.other[None, :] + related * (
+                period if link.screening else 1
+            )
+            found["cases"] = rate @ data["people"]
+            found["standardised_incidence"] = (rate * data["people"][None, :]) @ data[
+                "standardising"
+            ]
+        return found
+
+    return over_draws(project)
+
+
+def scenarios(projector: Projector) -> dict[str, dict[str, np.ndarray]]:
+    """Every scenario's draws by year. Cancers averted are against no vaccination."""
+    current = projector.coverage()
+    paths = {NONE: 0 * current, CURRENT: current}
+    paths |= {each.name: projector.coverage(each) for each in projector.options.scenarios}
+    found = {name: projector.run(path) for name, path in paths.items()}
+    for name, result in found.items() if projector.link else ():
+        none = found[NONE]["cases"]
+        total = np.cumsum(none - result["cases"], axis=1)
+        alone = none if name == NONE else projector.run(paths[name], herd=False)["cases"]
+        direct = np.cumsum(none - alone, axis=1)
+        result["cumulative_cancers_averted"] = total
+        result["cumulative_cancers_averted_direct"] = direct
+        result["cumulative_cancers_averted_herd"] = total - direct
+        result["cumulative_doses"] = np.broadcast_to(projector.doses(paths[name]), total.shape)
+    return found
+
+
+def impact_table(found: Mapping[str, Draws], years: np.ndarray) -> pd.DataFrame:
+    frames = [
+        pd.DataFrame({"scenario": name, "year": years, "quantity": quantity, **quantiles(draws)})
+        for name, result in found.items()
+        for quantity, draws in result.items()
+    ]
+    return pd.concat(frames, ignore_index=True)
+
+
+def outcome_table(found: Mapping[str, Draws], years: np.ndarray) -> pd.DataFrame:
+    """One figure for each scenario and quantity, at the last year or over all of them."""
+    rows = []
+    for name, result in found.items():
+        last = {quantity: draws[:, -1] for quantity, draws in result.items()}
+        if "cases" in result:
+            cases = result["cases"]
+            # Without vaccination the cases level off, and rounding must not pick a later year.
+            last["peak_year"] = years[
+                (cases >= (1 - 1e-3) * cases.max(axis=1, keepdims=True)).argmax(axis=1)
+            ]
+        if "cases" in result and name != NONE:
+            averted = last["cumulative_cancers_averted"]
+            last["doses_per_cancer_averted"] = np.where(
+                averted > 0, last["cumulative_doses"] / np.maximum(averted, 1e-9), np.inf
+            )
+        chance = {"probability_of_elimination": float((last["r_control"] < 1).mean())}
+        rows += [
+            {"scenario": name, "quantity": key}
+            | {k: float(x) for k, x in quantiles(draws).items()}
+            | chance
+            for key, draws in last.items()
+        ]
+    return pd.DataFrame(rows)
+
+
+def share_table(averted: np.ndarray, share: np.ndarray) -> pd.DataFrame:
+    """Cancers averted within each fifth of the draws of the HPV-positive share."""
+    fifths = np.array_split(np.argsort(share), 5)
+    return pd.DataFrame({"hpv_share": np.median(share[x]), **quantiles(averted[x])} for x in fifths)

@@ -1,0 +1,193 @@
+"""Two sexes by activity and age, with genital infection, natural immunity and an oral site.
+
+Cohorts are one time step wide and age together, so vaccinated cohorts are never smeared into older
+ones. Arrays have the axes (sex, activity, age), women first. States are shares within each.
+"""
+
+from typing import Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+from jax import Array
+
+from ..dynamics.reproduction import spectral_radius
+from ..linear import solve
+
+
+class Rates(NamedTuple):
+    """Yearly rates. `bands` (band, step of age) marks the ages at which behaviour is the same."""
+
+    step: Any  # Years.
+    bands: Array
+    survival: Array  # The population at each node of age, relative to that at entry.
+    shares: Array  # (activity)
+    partners: Array  # (sex, activity, band): exposures a year.
+    preference: Array  # (women's band, men's band)
+    beta: Array  # (sex): transmission to this sex, per exposure.
+    clearance: Array  # (sex, band)
+    immunity: Array  # (sex): the share of cleared infections that give immunity.
+    immunity_waning: Array
+    beta_oral: Array  # (sex): oral infection per exposure to a genital one.
+    clearance_oral: Array  # (sex, band)
+    efficacy: Array
+    waning: Array
+
+
+class State(NamedTuple):
+    """Everybody else is susceptible. Oral infection overlaps these, and infects nobody."""
+
+    infected: Array
+    immune: Array
+    protected: Array
+    oral: Array
+
+
+def contacts(rates: Rates) -> Array:
+    """(sex, activity, band, partner's band): exposures a year, equal in total for both sexes.
+
+    Each pair of bands gets the geometric mean of the partnerships that its two sides ask for.
+    """
+    offered = _offered(rates).sum(axis=1)
+    liking = jnp.stack([rates.preference, rates.preference.T]) * offered[::-1, None, :]
+    asked = offered[:, :, None] * liking / liking.sum(axis=2, keepdims=True)
+    agreed = jnp.sqrt(asked * asked[::-1].transpose(0, 2, 1))
+    return rates.partners[..., None] * (agreed / offered[:, :, None])[:, None]
+
+
+def _offered(rates: Rates) -> Array:
+    people = rates.bands @ _between(rates.survival)
+    return rates.shares[None, :, None] * rates.partners * people[None, None, :]
+
+
+def _between(nodes: Array) -> Array:
+    return (nodes[..., 1:] + nodes[..., :-1]) / 2
+
+
+def pool(rates: Rates, infected: Array) -> Array:
+    """(sex, band): the chance that a partner from that band is infected."""
+    people = _between(infected * rates.survival[None, None, :]) @ rates.bands.T
+    exposing = rates.shares[None, :, None] * rates.partners * people
+    return exposing.sum(axis=1) / _offered(rates).sum(axis=1)
+
+
+def _chances(rates: Rates, exposure: Array) -> tuple[Array, ...]:
+    """What one step does at each age. Every term is a probability, so states stay positive."""
+
+    def clearing(rate: Array) -> tuple[Array, Array]:
+        """The chance that an infection lasts the step, if present at its start or caught in it."""
+        x = jnp.broadcast_to(rate[:, None, :] * rates.step, exposure.shape)
+        return jnp.exp(-x), -jnp.expm1(-x) / x
+
+    caught, oral = (
+        -jnp.expm1(-b[:, None, None] * exposure * rates.step) for b in (rates.beta, rates.beta_oral)
+    )
+    terms = caught, *clearing(rates.clearance), oral, *clearing(rates.clearance_oral)
+    return tuple(term @ rates.bands for term in terms)
+
+
+def _advance(rates: Rates, y: State, chances: tuple[Array, ...]) -> State:
+    caught, lasts, lasts_new, caught_oral, lasts_oral, lasts_new_oral = chances
+    immunity = rates.immunity.reshape(2, *(1,) * (caught.ndim - 1))
+    lapsing, waning = (-jnp.expm1(-x * rates.step) for x in (rates.immunity_waning, rates.waning))
+    new = (1 - y.infected - y.immune - y.protected) * caught
+    cleared = y.infected * (1 - lasts) + new * (1 - lasts_new)
+    # Whoever becomes susceptible during the step is at risk for half of it.
+    lapsed = lapsing * (y.immune + immunity * cleared / 2)
+    again = ((1 - immunity) * cleared + lapsed + waning * y.protected) * caught / 2
+    oral_new = (1 - y.protected) * (1 - y.oral) * caught_oral
+    return State(
+        y.infected * lasts + new * lasts_new + again * lasts_new,
+        y.immune + immunity * (cleared + again * (1 - lasts_new)) - lapsed,
+        y.protected * (1 - waning),
+        y.oral * lasts_oral + oral_new * lasts_new_oral,
+    )
+
+
+def _exposure(matrix: Array, partners_infected: Array) -> Array:
+    return (matrix * partners_infected[::-1, None, None, :]).sum(axis=-1)
+
+
+def lifetime(rates: Rates, partners_infected: Array) -> State:
+    """An unvaccinated cohort at every node of age, under a pool that does not change."""
+    chances = _chances(rates, _exposure(contacts(rates), partners_infected))
+    start = jnp.zeros((4, *rates.partners.shape[:2]))
+
+    def older(y: Array, at_this_age: Array) -> tuple[Array, Array]:
+        y = jnp.stack(_advance(rates, State(*y), tuple(at_this_age)))
+        return y, y
+
+    _, ages = jax.lax.scan(older, start, jnp.moveaxis(jnp.stack(chances), -1, 0))
+    return State(*jnp.concatenate([start[..., None], jnp.moveaxis(ages, 0, -1)], axis=-1))
+
+
+def endemic_pool(rates: Rates) -> Array:
+    """The pool that reproduces itself, by Newton's method from above. NaN if that fails."""
+    shape = (2, len(rates.bands))
+
+    def excess(x: Array) -> Array:
+        return pool(rates, lifetime(rates, x.reshape(shape)).infected).ravel() - x
+
+    def newton(function: Any, start: Array) -> Array:
+        def step(carry: tuple[Array, Array, int]) -> tuple[Array, Array, int]:
+            x, _, count = carry
+            slope, gap = jax.jacfwd(lambda x: (function(x),) * 2, has_aux=True)(x)
+            move = -solve(slope, gap)
+            new = jnp.maximum(x + jnp.where(move.sum() * gap.sum() < 0, gap, move), x / 10)
+            return new, jnp.abs(new - x).max(), count + 1
+
+        def unsettled(carry: tuple[Array, Array, int]) -> Array:
+            return (carry[1] > 1e-6) & (carry[2] < 60)  # The next step would be its square.
+
+        x, last, _ = jax.lax.while_loop(unsettled, step, (start, jnp.array(jnp.inf), 0))
+        return jnp.where(last <= 1e-6, x, jnp.nan)
+
+    def tangent_solve(linear: Any, right: Array) -> Array:
+        return solve(jax.jacfwd(linear)(right), right)
+
+    start = jnp.full(shape[0] * shape[1], 0.3)
+    return jax.lax.custom_root(excess, start, newton, tangent_solve).reshape(shape)
+
+
+def simulate(rates: Rates, before: Array, coverage: Array, herd: Any = True) -> State:
+    """(time, sex, age): population averages at each node of time, from the endemic pool `before`.
+
+    `coverage` (time, sex, age) is the share ever vaccinated, and never falls within a cohort.
+    Vaccination protects those not infected when they get it. Without `herd`, the pool stays put.
+    """
+    matrix, start = contacts(rates), lifetime(rates, before)
+    taken = rates.efficacy * coverage
+    earlier = jnp.pad(taken[:-1, :, :-1], ((0, 0), (0, 0), (1, 0)))
+    uptake = (taken[1:] - earlier) / jnp.maximum(1 - earlier, 1e-12)
+
+    def step(carry: tuple[Array, Array], share: Array) -> tuple[tuple[Array, Array], Array]:
+        y, previous = State(*carry[0]), carry[1]
+        now = jnp.where(herd, pool(rates, y.infected), before)
+        # The pool at mid-step, extrapolated so as to stay positive: second order in the step.
+        middle = now * (1 + (now - previous) / (now + previous + 1e-100))
+        y = _advance(rates, State(*carry[0][..., :-1]), _chances(rates, _exposure(matrix, middle)))
+        y = State(*jnp.pad(jnp.stack(y), ((0, 0), (0, 0), (0, 0), (1, 0))))
+        reached = share[:, None, :]
+        protected = y.protected + reached * (1 - y.infected - y.protected)
+        stacked = jnp.stack(y._replace(immune=y.immune * (1 - reached), protected=protected))
+        return (stacked, now), averaged(stacked)
+
+    def averaged(y: Array) -> Array:
+        return (y * rates.shares[None, None, :, None]).sum(axis=2)
+
+    _, path = jax.lax.scan(step, (jnp.stack(start), before), uptake)
+    return State(*jnp.concatenate([averaged(jnp.stack(start))[None], path]).swapaxes(0, 1))
+
+
+def reproduction_number(rates: Rates, protected: Array) -> Array:
+    """Per generation, for each row of `protected` (row, sex, age), were that profile to last."""
+    _, lasts, lasts_new, *_ = _chances(rates, jnp.ones_like(rates.partners))
+    decay = jnp.pad(jnp.cumsum(jnp.log(lasts[:, 0]), axis=-1), ((0, 0), (1, 0)))
+    later = jnp.tri(decay.shape[1] - 1, decay.shape[1]) == 0  # (step of infection, node)
+    alive = jnp.exp(jnp.where(later[None], decay[:, None, :] - decay[:, 1:, None], -jnp.inf))
+    infected = alive * lasts_new[:, 0, :, None] * rates.survival[None, None, :]
+    into = _between(infected) @ rates.bands.T  # (sex, step of infection, band)
+    weight = rates.shares[None, :, None] * rates.partners / _offered(rates).sum(axis=1)[:, None]
+    caught = jnp.einsum("s,skgh,ga->skah", rates.beta * rates.step, contacts(rates), rates.bands)
+    kernel = jnp.einsum("sab,skb,skah->sabh", into, weight, caught)
+    halves = jnp.einsum("tsa,sabh->tsbh", 1 - protected[..., :-1], kernel)
+    return jnp.sqrt(jax.vmap(spectral_radius)(halves[:, 0] @ halves[:, 1]))
