@@ -4,16 +4,19 @@ BIN := $(VENV)/bin
 INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python
 PYTEST := $(BIN)/pytest -n 2 --dist loadfile
 
-.PHONY: run test test-slow lint install
+.PHONY: run test test-slow test-studies lint install
 
 run: install
 	$(BIN)/hpvfit run quickstart -o out/quickstart
 
 test: install
-	$(PYTEST) -m "not slow" $(TESTS)
+	$(PYTEST) -m "not slow and not study" $(TESTS)
 
 test-slow: install
 	$(PYTEST) -m slow $(TESTS)
+
+test-studies: install
+	$(BIN)/pytest -m study $(TESTS)
 
 lint: install
 	$(INSTALL) -e ".[lint]"

@@ -10,11 +10,11 @@ COUNT = 5000
 
 def survey(label: str, name: str, priors: dict, fixed: dict) -> None:
     sets = Ensemble(MODELS[name], fixed, dict(latin_hypercube(priors, COUNT)))
-    (state, _, growth), r = sets.highest(), sets.reproduction_number()
-    endemic, unstable = sets.endemic(state), growth > 1e-8
+    state, r = sets.equilibrium()[0], sets.reproduction_number()
+    endemic, unstable, growth = sets.endemic(state), sets.unstable(state), sets.growth_rate(state)
     # R is proportional to beta, so this puts every set just under its threshold.
     under = sets.changed(draws={"beta": 0.999 * sets.values["beta"] / r})
-    edge = under.highest()[0]
+    edge = under.equilibrium()[0]
     backward = np.flatnonzero(under.endemic(edge))
     print(
         f"{label}: {endemic.sum()} endemic, {(endemic & unstable).sum()} unstable, "

@@ -17,7 +17,6 @@ from ..mcmc.batches import over_draws
 
 _HALVINGS = 12
 _NEUTRAL = 1e-8  # A growth rate, per year, that is 0 but for rounding.
-_LONG_RUN = 30_000  # Years.
 
 
 def as_arrays(values: Values) -> dict[str, np.ndarray]:
@@ -29,9 +28,13 @@ def _compiled(model: CompartmentModel, solver: Callable[..., Any]) -> Callable[[
     return over_draws(lambda row, shared: solver(System(model, row[0]), *row[1:], *shared))
 
 
-def _settle(system: System, near: Any) -> tuple[Any, Any, Any]:
-    state = equilibrium(system, near)
-    return state, system.outputs(state), growth_rate(system, jnp.nan_to_num(state))
+def _settle(system: System) -> tuple[Any, Any]:
+    state = equilibrium(system)
+    return state, system.outputs(state)
+
+
+def _growth(system: System, state: Any) -> Any:
+    return growth_rate(system, jnp.nan_to_num(state))
 
 
 def _follow(system: System, start: Any, years: Any) -> tuple[Any, Any, Any]:
@@ -72,26 +75,16 @@ class Ensemble:
         return self.solve(reproduction_number)
 
     def equilibrium(self) -> tuple[np.ndarray, dict[str, np.ndarray]]:
-        """The stable equilibrium with the most infection, and its outputs.
+        """The equilibrium with the most infection, and its outputs. It may be `unstable`."""
+        return self.solve(_settle)
 
-        If the solver's is unstable, the system is nudged and left to find a stable one. If it finds
-        none, as on a limit cycle, the result is NaN.
-        """
-        state, outputs, growth = self.highest()
-        if (rows := np.flatnonzero((growth > _NEUTRAL) & ~np.isnan(state[:, 0]))).size:
-            few = Ensemble(self.model, {}, {name: each[rows] for name, each in self.values.items()})
-            nudged = state[rows] * np.linspace(1.3, 0.7, state.shape[1])
-            later = few.without_pulses().trajectory(nudged, np.array([_LONG_RUN]))[0]
-            found, seen, growth = few.solve(_settle, later)
-            state[rows] = np.where(growth[:, None] > _NEUTRAL, np.nan, found)
-            for name, values in outputs.items():
-                values[rows] = np.where(growth > _NEUTRAL, np.nan, seen[name])
-        return state, outputs
+    def growth_rate(self, states: np.ndarray) -> np.ndarray:
+        """How fast, per year, each system moves away from its equilibrium in `states`."""
+        return self.solve(_growth, states)
 
-    def highest(self) -> tuple[np.ndarray, dict[str, np.ndarray], np.ndarray]:
-        """The equilibrium with the most infection, stable or not, with outputs and growth rate."""
-        groups = max(int(np.prod(each.shape[1:])) for each in self.values.values())
-        return self.solve(_settle, np.ones((self.count, len(self.model.compartments) * groups)))
+    def unstable(self, states: np.ndarray) -> np.ndarray:
+        """Whether a system would leave its equilibrium, as competing types that take turns do."""
+        return (self.growth_rate(states) > _NEUTRAL) & ~np.isnan(states[:, 0])
 
     def endemic(self, states: np.ndarray) -> np.ndarray:
         """Whether each state has any infection."""

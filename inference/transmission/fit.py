@@ -65,6 +65,10 @@ def fit_transmission(options: TransmissionOptions, sampling: Sampling | None = N
         run.cautions.append(Caution(text, remedy, failed=failures > r0.size / 100))
         run.record["converged"] &= failures <= r0.size / 100
 
+    if share := max(after.unstable.mean() for after, _ in pairs.values()):
+        text = f"In up to {share:.1%} of draws the long-run equilibrium is unstable, and never reached."
+        run.cautions.append(Caution(text, "Competing types can cycle: use the yearly projections."))
+
     progress("Analysing the model")
     with timed(run.record["timings"], "structure"):
         structure.describe(run, options, {k: float(np.median(v)) for k, v in sampled.items()})
@@ -95,8 +99,8 @@ def _calibrated(options: TransmissionOptions, sampling: Sampling) -> Run:
     run.tables["targets"] = targets = _targets(options, posterior, fitted, replicated)
     run.tables["r0"] = run.tables["prior_posterior"].query("name == 'r0'").drop(columns="name")
     sampled = {each.name: posterior.flat(each.name) for each in problem.unknowns}
-    growth = Ensemble(options.definition, options.values(), sampled).highest()[2]
-    if (share := (growth > 1e-8).mean()) > 0.01:
+    draws = Ensemble(options.definition, options.values(), sampled)
+    if (share := draws.unstable(draws.equilibrium()[0]).mean()) > 0.01:
         text = f"In {share:.0%} of draws, the equilibrium that was fitted is unstable."
         run.cautions.append(Caution(text, "Fit a model with one strain.", failed=True))
         run.record["converged"] = False

@@ -24,6 +24,7 @@ class Projection:
     settled: Draws
     r_control: np.ndarray
     eliminated: np.ndarray
+    unstable: np.ndarray
 
     @property
     def failed(self) -> np.ndarray:
@@ -68,7 +69,8 @@ def project(options: TransmissionOptions, sampled: Draws) -> dict[str, Pair]:
 def _ending(draws: Ensemble, course: Draws, events: Draws) -> Projection:
     """Elimination needs R below 1, and no endemic state left over from a backward bifurcation."""
     (state, settled), r_control = draws.equilibrium(), draws.reproduction_number()
-    return Projection(course, events, settled, r_control, (r_control < 1) & ~draws.endemic(state))
+    eliminated = (r_control < 1) & ~draws.endemic(state)
+    return Projection(course, events, settled, r_control, eliminated, draws.unstable(state))
 
 
 def impacts(pair: Pair, headline: str, threshold: float | None) -> dict[str, np.ndarray]:

@@ -110,42 +110,49 @@ def _exposure(matrix: Array, partners_infected: Array) -> Array:
 def lifetime(rates: Rates, partners_infected: Array) -> State:
     """An unvaccinated cohort at every node of age, under a pool that does not change."""
     chances = _chances(rates, _exposure(contacts(rates), partners_infected))
-    start = jnp.zeros((4, *rates.partners.shape[:2]))
+    nobody = jnp.zeros(rates.partners.shape[:2])
 
-    def older(y: Array, at_this_age: Array) -> tuple[Array, Array]:
-        y = jnp.stack(_advance(rates, State(*y), tuple(at_this_age)))
+    def older(y: State, at_this_age: tuple[Array, ...]) -> tuple[State, State]:
+        y = _advance(rates, y._replace(protected=nobody), at_this_age)
         return y, y
 
-    _, ages = jax.lax.scan(older, start, jnp.moveaxis(jnp.stack(chances), -1, 0))
-    return State(*jnp.concatenate([start[..., None], jnp.moveaxis(ages, 0, -1)], axis=-1))
+    by_age = tuple(jnp.moveaxis(chance, -1, 0) for chance in chances)
+    _, ages = jax.lax.scan(older, State(*[nobody] * 4), by_age)
+    return State(*(jnp.moveaxis(jnp.concatenate([nobody[None], x]), 0, -1) for x in ages))
 
 
 def endemic_pool(rates: Rates) -> Array:
     """The pool that reproduces itself, by Newton's method from above. NaN if that fails."""
-    shape = (2, len(rates.bands))
+    count = len(rates.bands)
+    both, none = jnp.tile(jnp.eye(count), 2), jnp.zeros((count, count))
 
     def excess(x: Array) -> Array:
-        return pool(rates, lifetime(rates, x.reshape(shape)).infected).ravel() - x
+        return pool(rates, lifetime(rates, x.reshape(2, count)).infected).ravel() - x
+
+    def matrix(linear: Any) -> Array:
+        """Each sex's pool depends on the other's alone, so one pass gives a column for each."""
+        women, men = jnp.split((jax.vmap(linear)(both) + both).T, 2)
+        return jnp.block([[none, women], [men, none]]) - jnp.eye(2 * count)
 
     def newton(function: Any, start: Array) -> Array:
         def step(carry: tuple[Array, Array, int]) -> tuple[Array, Array, int]:
-            x, _, count = carry
-            slope, gap = jax.jacfwd(lambda x: (function(x),) * 2, has_aux=True)(x)
-            move = -solve(slope, gap)
+            x, _, steps = carry
+            gap, linear = jax.linearize(function, x)
+            move = -solve(matrix(linear), gap)
             new = jnp.maximum(x + jnp.where(move.sum() * gap.sum() < 0, gap, move), x / 10)
-            return new, jnp.abs(new - x).max(), count + 1
+            return new, jnp.abs(new - x).max(), steps + 1
 
         def unsettled(carry: tuple[Array, Array, int]) -> Array:
             return (carry[1] > 1e-6) & (carry[2] < 60)  # The next step would be its square.
 
+        start = jax.lax.fori_loop(0, 8, lambda _, x: x + function(x), start)  # Far cheaper steps.
         x, last, _ = jax.lax.while_loop(unsettled, step, (start, jnp.array(jnp.inf), 0))
         return jnp.where(last <= 1e-6, x, jnp.nan)
 
-    def tangent_solve(linear: Any, right: Array) -> Array:
-        return solve(jax.jacfwd(linear)(right), right)
-
-    start = jnp.full(shape[0] * shape[1], 0.3)
-    return jax.lax.custom_root(excess, start, newton, tangent_solve).reshape(shape)
+    found = jax.lax.custom_root(
+        excess, jnp.full(2 * count, 0.2), newton, lambda linear, b: solve(matrix(linear), b)
+    )
+    return found.reshape(2, count)
 
 
 def simulate(rates: Rates, before: Array, coverage: Array, herd: Any = True) -> State:

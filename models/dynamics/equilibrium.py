@@ -31,8 +31,8 @@ def disease_free(system: System) -> Array:
     return _verified(system.derivative, empty.at[clean].set(stock))
 
 
-def equilibrium(system: System, near: Array | None = None) -> Array:
-    """The equilibrium with the most infection (disease-free if none is endemic), or one `near`.
+def equilibrium(system: System) -> Array:
+    """The equilibrium with the most infection, or the disease-free one if none is endemic.
 
     NaN if the solver fails. Where strains compete, the state in which all are present may be
     unstable: check `growth_rate`.
@@ -43,7 +43,7 @@ def equilibrium(system: System, near: Array | None = None) -> Array:
 
     return jax.lax.custom_root(
         system.derivative,
-        jnp.ones(system.size) if near is None else near,
+        jnp.ones(system.size),
         lambda _, start: _descend(system, start),
         tangent_solve,
     )

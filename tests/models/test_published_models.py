@@ -220,7 +220,13 @@ def test_milwids_backward_bifurcation_is_real():
     assert ends[0] > 0.01 and ends[1] < 1e-6
 
 
-def test_milwids_unstable_coexistence_is_real_and_a_stable_state_is_reported():
+def test_milwids_unstable_coexistence_is_real_and_is_reported():
     settings = {"beta": 0.69, "recovery_share": 0.7, "reactivation": 0.42, "reinfection": 0.54}
-    assert Ensemble(MODELS["two-type"], settings).highest()[2] > 0.002
-    assert analyse("two-type", None, settings)["stability"]["equilibrium"]["stable"]
+    assert not analyse("two-type", None, settings)["stability"]["equilibrium"]["stable"]
+    single = Ensemble(MODELS["two-type"], settings)
+    settled = single.equilibrium()[0][0]
+    system = System(single.model, {name: each[0] for name, each in single.values.items()})
+    derivative = jax.jit(system.derivative)
+    start = settled * np.linspace(1.001, 0.999, len(settled))
+    path = solve_ivp(lambda _, y: derivative(y), (0, 4000), start, "LSODA", rtol=1e-9, atol=1e-13).y
+    assert np.abs(path[:, -1] - settled).max() > 0.02
