@@ -149,7 +149,7 @@ def _future_rates(
     """Joint draws of the underlying rate at each wanted mid-age and mid-year."""
     distinct, where = np.unique(wanted[["age", "period"]].to_numpy(), axis=0, return_inverse=True)
     points = distinct[:, 0], distinct[:, 1]
-    group = np.searchsorted(np.unique(prior.points[0]), points[0])
+    group = prior.age_group(points)
     volatility = posterior.flat("volatility")[:, None]
     log_rate = fitted["log_age_curve"][:, group] + fitted["trend"] @ prior.basis(points).T
     log_rate += volatility * prior.remainder(points, len(volatility), posterior.rng)

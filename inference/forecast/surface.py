@@ -21,12 +21,20 @@ _STEP = 32  # Sizes are rounded up to this, so that similar tables share compile
 
 @dataclass(frozen=True, eq=False)
 class Surface:
-    """`data` holds the model's arrays; the rest extends the basis to new points."""
+    """`data` holds the model's arrays; the rest extends the basis to new points.
+
+    Under a mechanistic age curve, `cubic` takes a trend at `points` to the cubic in age that the
+    fit removes from it.
+    """
 
     points: Points
     weights: np.ndarray
     age_basis: np.ndarray
     data: dict[str, np.ndarray]
+    cubic: np.ndarray | None
+
+    def age_group(self, points: Points) -> np.ndarray:
+        return np.searchsorted(np.unique(self.points[0]), points[0])
 
     def basis(self, points: Points) -> np.ndarray:
         return time_covariance(points, self.points, TRENDS) @ self.weights
@@ -35,6 +43,13 @@ class Surface:
         """Draws of what the basis leaves out, at a volatility of 1."""
         basis = self.basis(points)
         covariance = time_covariance(points, points, TRENDS) - basis @ basis.T
+        if self.cubic is not None:
+            # The remainder loses its cubic over the training cells, as the basis does.
+            design, shift = self.age_basis[self.age_group(points)], self.data["age_shift"]
+            between = self.cubic @ time_covariance(self.points, points, TRENDS) - shift @ basis.T
+            within = self.cubic @ time_covariance(self.points, self.points, TRENDS) @ self.cubic.T
+            cross = design @ between
+            covariance += design @ (within - shift @ shift.T) @ design.T - cross - cross.T
         root = linalg.cholesky(covariance + 1e-8 * np.eye(len(basis)))
         return rng.standard_normal((count, len(basis))) @ root
 
@@ -71,7 +86,7 @@ def surface(cells: pd.DataFrame, free_age: bool) -> Surface:
         "age_root": np.linalg.cholesky(age_covariance_given),
         "age_shift": regression @ basis,
     }
-    return Surface(points, weights, curve, data)
+    return Surface(points, weights, curve, data, None if free_age else regression)
 
 
 def _pilot(cells: pd.DataFrame, covariance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -15,8 +15,8 @@ def page(run: Run) -> Page:
     evidence: list[Block] = [
         Chart(
             "standardised_rates",
-            f"Incidence standardised to {run.record['standard']}: observed (dots), and the "
-            "underlying rate with its 90% and 95% bands.",
+            f"Incidence at {_ages(run, 'rates')} only, standardised to {run.record['standard']}: "
+            "observed (dots), and the underlying rate with its 90% and 95% bands.",
             "A fan chart of the standardised rate against calendar year.",
             _standardised,
         ),
@@ -38,7 +38,9 @@ def page(run: Run) -> Page:
             | ({"Observed": number(row.cases)} if "cases" in totals else {})
             for _, row in totals.iterrows()
         )
-        evidence.append(Table("Cases in the future population", frame))
+        evidence.append(
+            Table(f"Cases in the future population, at {_ages(run, 'forecast')} only", frame)
+        )
     return Page(
         "How will the incidence of this cancer change, if past trends are a guide?",
         _answers(run),
@@ -63,14 +65,21 @@ def _answers(run: Run) -> list[str]:
     for ahead, part in run.tables["standardised_rates"].groupby("forecast"):
         row = part.iloc[-1]
         answers.append(
-            f"In {span(row.year_start, row.year_end)}, the standardised rate "
+            f"In {span(row.year_start, row.year_end)}, the standardised rate at "
+            f"{_ages(run, 'rates')} "
             f"{'is forecast to be' if ahead else 'was'} {estimate(row, unit=' per 100,000')}."
         )
     if "totals" in run.tables:
         row = run.tables["totals"].iloc[-1]
         years = span(row.year_start, row.year_end)
-        answers.append(f"The forecast for {years} is {estimate(row, unit=' cases')}.")
+        cases = estimate(row, unit=" cases")
+        answers.append(f"The forecast for {years}, at {_ages(run, 'forecast')} only, is {cases}.")
     return answers
+
+
+def _ages(run: Run, table: str) -> str:
+    cells = run.tables[table]
+    return f"ages {span(cells.age_start.min(), cells.age_end.max())}"
 
 
 def _fan(axes: Axes, table: pd.DataFrame) -> None:

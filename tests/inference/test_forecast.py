@@ -12,6 +12,7 @@ from hpvfit.inference.forecast.surface import surface
 from hpvfit.inference.mcmc.density import density_of
 from hpvfit.models.trends import TYPICAL, age_covariance, time_covariance
 from hpvfit.reports import render
+from hpvfit.reports.pages import forecast as forecast_page
 
 
 def test_the_change_of_variables_keeps_the_prior(small_table):
@@ -101,3 +102,25 @@ def test_refusals(small_table):
         backtest(small_table, 1997)
     with pytest.raises(InputError, match="do not fit"):
         grid.pooled(read_table(small_table).cells, 7)
+
+
+def test_the_remainder_loses_its_cubic_under_a_mechanistic_curve():
+    """Large counts push the level out of the basis. Against projecting the joint covariance."""
+    age, year = (x.ravel() for x in np.mgrid[30:85:5, 1978:2018].astype(float))
+    cells = pd.DataFrame({"age_start": age, "age_end": age + 5, "year_start": year})
+    cells = cells.assign(year_end=year + 1, cases=300.0, person_years=1e6)
+    prior, ahead = surface(cells, free_age=False), (np.full(2, 62.5), np.array([2018.5, 2025.5]))
+    both = tuple(map(np.append, prior.points, ahead))
+    basis, cubics = prior.basis(both), np.vander(both[0] / 50, 4)
+    covariance = time_covariance(both, both, TRENDS) - basis @ basis.T
+    contrast = np.hstack([-cubics[-2:] @ np.linalg.pinv(cubics[:-2]), np.eye(2)])
+    expected = np.sqrt(np.diag(contrast @ covariance @ contrast.T))
+    assert np.sqrt(covariance[-2, -2]) > 10 * expected[0]
+    found = prior.remainder(ahead, 40_000, np.random.default_rng(0)).std(axis=0)
+    assert found == pytest.approx(expected, rel=0.02)
+
+
+def test_the_report_names_the_ages_covered(tested):
+    rate, _, total = forecast_page.page(tested).answers[1:]
+    assert "standardised rate at ages 40–84 was" in rate
+    assert "at ages 40–84 only" in total
