@@ -18,12 +18,23 @@ Names = str | Sequence[str] | Sequence[int]
 Availability = Mapping[str, Mapping[str, str]]
 GROUPINGS = ("sex", "age", "race", "cycle", "vaccinated")
 _AGE_GROUPS = [(9, 12), (13, 17), (18, 24), *((age, age + 4) for age in range(25, 70, 5))]
+_OLDEST = 200
 
 
 def names(given: Names | None) -> list[str]:
     """A list from "16,18" or from a sequence."""
     items = re.split(r"[,+/]", given) if isinstance(given, str) else given or []
     return [text for item in items if (text := str(item).strip().lower())]
+
+
+def _age_ranges(given: Names | None) -> list[tuple[int, int]]:
+    """Inclusive ranges, in order, from "18-24,25-49,50+" or from a sequence."""
+    return sorted(
+        (int(match[1]), _OLDEST)
+        if (match := re.fullmatch(r"(\d+)\s*\+", text))
+        else parse_range(text, "ages")
+        for text in names(given.split(",") if isinstance(given, str) else given)
+    )
 
 
 def choice(kind: str, given: str, valid: Sequence[str] | Mapping[str, object]) -> str:
@@ -64,7 +75,7 @@ class Sample:
         self.design = Design(people)
         self.member = people.sex.isin(self.sexes)
         self.labels = people[["sex", "race", "cycle"]].copy()
-        self._choose_ages(names(subgroup.ages))
+        self._choose_ages(_age_ranges(subgroup.ages))
         if races := names(subgroup.race):
             valid = [*catalogue.RACES.values(), "hispanic"]
             if "hispanic" in [choice("race", race, valid) for race in races]:
@@ -93,17 +104,18 @@ class Sample:
         present = [cycle for cycle in usable if self.survey.has(f"DEMO_{cycle}")]
         return asked or present or usable
 
-    def _choose_ages(self, ages: list[str]) -> None:
-        ranges = sorted(parse_range(each, "ages") for each in ages)
+    def _choose_ages(self, ranges: list[tuple[int, int]]) -> None:
         if any(a[1] >= b[0] for a, b in pairwise(ranges)):
             raise InputError("the age groups overlap. Give ranges such as 18-24,25-29.")
         age = self.people.age
         if ranges:
             self.member &= np.any([age.between(*each) for each in ranges], axis=0)
         if len(ranges) < 2:
-            low, high = ranges[0] if ranges else (0, 200)
+            low, high = ranges[0] if ranges else (0, _OLDEST)
             ranges = [(max(a, low), min(b, high)) for a, b in _AGE_GROUPS]
-        labels = {x: f"{a}-{b}" for a, b in ranges for x in range(a, b + 1)}
+        labels = {
+            x: f"{a}+" if b == _OLDEST else f"{a}-{b}" for a, b in ranges for x in range(a, b + 1)
+        }
         order = list(dict.fromkeys(labels.values()))
         self.labels["age"] = pd.Categorical(age.map(labels), order)
 

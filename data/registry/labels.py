@@ -12,7 +12,8 @@ TOTAL, UNKNOWN = "total", "unknown"
 Label = Interval | str | None
 
 _TOTAL = re.compile(
-    r"(grand |sub)?totals?\b.*|all\b.*|both\b.*|overall|sum|persons|combined"
+    r"(grand |sub)?totals?\b.*|both\b.*|overall|sum|persons|combined"
+    r"|all\b(?!\W+(the )?(others?|remaining|rest|else)\b).*"
     r"|males? (and|&) females?|females? (and|&) males?|men and women"
 )
 _UNKNOWN = re.compile(r"(age )?(unk(nown)?|missing|not (stated|known)|unspecified|n/?[as])( age)?")
@@ -110,9 +111,12 @@ def _with_widths(parsed: dict[str, Label], axis: str, notes: list[str]) -> dict[
     bare = {x: a for x, (a, b) in spans.items() if math.isnan(b)}
     if not bare:
         return parsed
-    # Beside ranges such as 1-4, and with a unit such as "30 years", a number is a single year.
+    # A number is a single year if it has a unit, as in "30 years"; and beside ranges such as 1-4,
+    # unless most of the numbers are further apart.
     ranges = [(a, b) for a, b in spans.values() if math.isfinite(b)]
-    if ranges or any(re.search("[a-z]", x.casefold()[1:]) for x in bare):
+    steps = [b - a for a, b in pairwise(sorted(set(bare.values())))]
+    single = ranges and steps.count(1) >= len(steps) / 2
+    if single or any(re.search("[a-z]", x.casefold()[1:]) for x in bare):
         return parsed | {x: (a, a + 1) for x, a in bare.items()}
     starts = sorted({a for a, _ in spans.values()})
     widths = dict(zip(starts, _widths(starts, axis), strict=True))

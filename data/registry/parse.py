@@ -103,13 +103,15 @@ def _ends(records: Records, rows: pd.DataFrame, axis: str, starts: pd.Series) ->
         return math.inf if is_open else parse_number(ungrouped(label).replace(",", "."))
 
     ends = each_label(rows[records.roles[f"{axis}_end"]], end)
+    # Only the last group can be open; an empty end elsewhere is a missing value.
+    ends = np.where(np.isinf(ends) & (starts < starts.max()), math.nan, ends)
     pairs = pd.DataFrame({"start": starts, "end": ends}).dropna().drop_duplicates()
     start, stop = pairs.sort_values("start").to_numpy().T
-    if len(start) > 1 and (start[1:] == stop[:-1] + 1).all() and (stop - start != 1).any():
-        records.notes.append(f"Each {axis}_end is one short of the next start: read as inclusive.")
+    gaps = start[1:] - stop[:-1]
+    if 1 in gaps and 0 not in gaps and (stop - start != 1).any():
+        records.notes.append(f"{axis}_end stops one short of the next start: read as inclusive.")
         return ends + 1
-    # Only the last group can be open; an empty end elsewhere is a missing value.
-    return np.where(np.isinf(ends) & (starts < starts.max()), math.nan, ends)
+    return ends
 
 
 def _why_unread(records: Records, row: pd.Series, cell: pd.Series) -> str:

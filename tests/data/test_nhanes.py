@@ -172,3 +172,12 @@ def test_partners_count_the_never_active_and_skip_refusals():
 def test_refusals(arguments, cause):
     with pytest.raises(InputError, match=cause):
         nhanes.prevalence(made_up([2] * 4), *arguments)
+
+
+def test_an_open_age_range(survey):
+    def oral(ages, by=()):
+        return nhanes.prevalence(survey, "oral", "any", Subgroup("G,H", "male", ages, by=by))
+
+    pd.testing.assert_frame_equal(oral("50+"), oral("50-69"))
+    groups = oral("18-49,50+", "age")
+    assert (list(groups.age), groups.n.sum()) == (["18-49", "50+"], 4493)

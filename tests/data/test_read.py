@@ -198,3 +198,28 @@ def test_registries_are_spliced_by_year():
 def test_years_with_thousands_separators_and_labels_in_mixed_case(tmp_path):
     text = f'sex,{HEADER}MALE,30,35,"2,000","2,005",1,100\nMale,30,35,2 005,2 010,1,100\n'
     assert read(tmp_path, text).cells.year_end.tolist() == [2005, 2010]
+
+
+@pytest.mark.parametrize("rest", ["All other races", "All others", "All remaining"])
+def test_a_remainder_is_not_a_total(tmp_path, rest):
+    rows = f"30-34,2000,White,10,900\n30-34,2000,{rest},7,100\n30-34,2000,All races,17,1000\n"
+    cells = read(tmp_path, f"age,year,race,cases,pop\n{rows}", sum_over=["race"]).cells
+    assert (cells.cases[0], cells.person_years[0]) == (17, 1000)
+
+
+@pytest.mark.parametrize(
+    ("columns", "ages", "ends", "note"),
+    [
+        ("age", "<1 1 5 10 15+", [1, 5, 10, 15], "start of an interval"),
+        ("age", "<1 1 2 4 5-9", [1, 2, 3, 5, 10], ""),
+        ("age", "0 1-4 5-9", [1, 5, 10], ""),
+        ("age_start,age_end", "20,24 30,34 35,39", [25, 35, 40], "inclusive"),
+        ("age_start,age_end", "20,20 21,21 23,23", [21, 22, 24], "inclusive"),
+        ("age_start,age_end", "20,25 26,30 30,35", [25, 30, 35], ""),
+    ],
+)
+def test_the_widths_of_age_groups(tmp_path, columns, ages, ends, note):
+    rows = "".join(f"{age},2000,5,1000\n" for age in ages.split())
+    table = read(tmp_path, f"{columns},year,cases,pop\n{rows}")
+    assert table.cells.age_end.tolist() == ends
+    assert note in " ".join(table.notes)
