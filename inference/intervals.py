@@ -11,5 +11,6 @@ def quantiles(draws: np.ndarray, names: Sequence[str] = INTERVAL) -> dict[str, n
     """Quantiles over the first axis. Failed (NaN) draws are left out; infinite ones count."""
     levels = [float(name[1:]) / 100 for name in names]
     method = "inverted_cdf" if np.isinf(draws).any() else "linear"
-    function = np.nanquantile if np.isnan(draws).any() else np.quantile
+    missing = np.isnan(draws)
+    function = np.nanquantile if missing.any() and not missing.all() else np.quantile
     return dict(zip(names, function(draws, levels, axis=0, method=method), strict=True))

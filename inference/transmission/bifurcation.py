@@ -44,13 +44,8 @@ def bifurcation(
     }
     frames = [pd.DataFrame(free)]
     if line.endemic(states).any():
-        top = np.nanargmax(states[:, system.infected].sum(axis=1))
         try:
-            points = list(
-                endemic_branch(
-                    system.changed({parameter: grid[top]}), parameter, states[top], bounds
-                )
-            )
+            points = _both_sides(system, parameter, grid, states, line.endemic(states))
         except ArithmeticError as error:
             raise InputError(f"{error}. Try a narrower range, or another parameter.") from None
         value, state, growth = map(np.array, zip(*points, strict=True))
@@ -63,6 +58,23 @@ def bifurcation(
         }
         frames.append(pd.DataFrame(endemic))
     return pd.concat(frames, ignore_index=True)
+
+
+def _both_sides(
+    system: System, parameter: str, grid: np.ndarray, states: np.ndarray, endemic: np.ndarray
+) -> list[tuple[float, np.ndarray, float]]:
+    """The endemic branch, in order along it. Each descent follows one side of its peak."""
+
+    def descend(i: int) -> list[tuple[float, np.ndarray, float]]:
+        there = system.changed({parameter: grid[i]})
+        return list(endemic_branch(there, parameter, states[i], (grid[0], grid[-1])))
+
+    top = int(np.nanargmax(states[:, system.infected].sum(axis=1)))
+    points = descend(top)
+    # A descent of one point left the range at once, by the nearer end.
+    went_right = points[1][0] > grid[top] if len(points) > 1 else top > len(grid) / 2
+    other = top - 1 if went_right else top + 1
+    return descend(other)[::-1] + points if 0 <= other < len(grid) and endemic[other] else points
 
 
 def is_backward(diagram: pd.DataFrame) -> bool:

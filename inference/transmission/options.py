@@ -2,10 +2,13 @@
 
 from typing import Annotated, Any, Self
 
+import numpy as np
 from pydantic import Field, PlainSerializer, PlainValidator, model_validator
 
 from ...data.errors import InputError, unknown_name
 from ...models.flows import CompartmentModel, Value
+from ...models.transmission.cervical import CERVICAL
+from ...models.transmission.screening import SCREENING
 from ..options import BadKey, Options, at_key
 from ..priors import Prior, Unknown
 from .targets import Target
@@ -28,12 +31,14 @@ ModelChoice = Annotated[
 ]
 Bounds = tuple[float, float]
 BASELINE = "Baseline"
+MODELS_OF_WOMEN = {model.name for model in (CERVICAL, *SCREENING)}
 
 
 class Scenario(Options):
     """Parameter values that take effect in the year `start`.
 
     With `model`, the scenario runs in that model, on the draws of the parameters that both have.
+    It is compared with that model's own baseline, so neither baseline may have a control on.
     """
 
     name: str = Field(min_length=1)
@@ -123,8 +128,32 @@ class TransmissionOptions(Options):
                     raise BadKey(("start",), f"it must start before year {self.years}, the last.")
                 if output_names(*self.setting_of(scenario)) != self.outputs():
                     raise BadKey(("model",), "this model has other outputs. Give it its own fit.")
+                self._check_baselines(scenario)
                 self.changes(scenario)
             taken.append(scenario.name)
+
+    def _check_baselines(self, scenario: Scenario) -> None:
+        """A scenario in another model is only comparable if the two baselines are the same."""
+        own, (other, values) = self.definition, self.setting_of(scenario)
+        if other is own:
+            return
+        names = {own.name, other.name}
+        if CERVICAL.name in names and names & {each.name for each in SCREENING}:
+            message = "cervical and the screening models differ even with no screening."
+            raise BadKey(("model",), f"{message} Give each its own fit.")
+        drawn = {*self.calibrate, *self.priors}
+        active = {
+            name
+            for model, before in ((own, self.values()), (other, values))
+            for name, parameter in model.parameters.items()
+            if parameter.control and (name in drawn or np.any(before[name]))
+        }
+        if active:
+            raise BadKey(
+                ("model",),
+                "a scenario in another model needs every control to be 0 in both baselines. "
+                f"Fix {', '.join(sorted(active))} at 0 in set, and raise it in each scenario.",
+            )
 
     def _check_analyses(self) -> None:
         ranges = []

@@ -8,11 +8,13 @@ import numpy as np
 import pandas as pd
 
 from ..intervals import quantiles
+from ..runs.run import Caution
 from .ensemble import Ensemble
 from .options import BASELINE, Scenario, TransmissionOptions
 
 Draws = Mapping[str, np.ndarray]
 PER = 100_000
+_NOTHING = 1e-12  # An output that is 0 but for rounding.
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +27,7 @@ class Projection:
     r_control: np.ndarray
     eliminated: np.ndarray
     unstable: np.ndarray
+    starts_infected: np.ndarray
 
     @property
     def failed(self) -> np.ndarray:
@@ -46,7 +49,7 @@ def project(options: TransmissionOptions, sampled: Draws) -> dict[str, Pair]:
             now = before.present(options.last_target_year)
             baselines[model] = (
                 now,
-                _ending(before, *before.without_pulses().trajectory(now, years)[1:]),
+                _ending(before, now, *before.without_pulses().trajectory(now, years)[1:]),
             )
         now, baseline = baselines[model]
         if scenario.name == BASELINE:
@@ -62,19 +65,38 @@ def project(options: TransmissionOptions, sampled: Draws) -> dict[str, Pair]:
             k: np.where(begun, x + baseline.events[k][:, [start]], baseline.events[k])
             for k, x in events.items()
         }
-        pairs[scenario.name] = _ending(after, course, events), baseline
+        pairs[scenario.name] = _ending(after, then, course, events), baseline
     return pairs
 
 
-def _ending(draws: Ensemble, course: Draws, events: Draws) -> Projection:
+def _ending(draws: Ensemble, start: np.ndarray, course: Draws, events: Draws) -> Projection:
     """Elimination needs R below 1, and no endemic state left over from a backward bifurcation."""
     (state, settled), r_control = draws.equilibrium(), draws.reproduction_number()
     eliminated = (r_control < 1) & ~draws.endemic(state)
-    return Projection(course, events, settled, r_control, eliminated, draws.unstable(state))
+    unstable, infected = draws.unstable(state), draws.endemic(start)
+    return Projection(course, events, settled, r_control, eliminated, unstable, infected)
+
+
+def cautions(pairs: Mapping[str, Pair]) -> list[Caution]:
+    """One for each scenario that would let infection return, but starts with none to spread."""
+    found = []
+    for name, (after, _) in pairs.items():
+        exposed = ~after.starts_infected & (after.r_control > 1) & ~after.failed
+        if exposed.any():
+            text = (
+                f"{name}: in {exposed.sum():,} of {exposed.size:,} draws nobody is infected at the "
+                "start, but the reproduction number is above 1, so one imported case could spread."
+            )
+            remedy = "The yearly projections and impacts import no cases: use the long-run results."
+            found.append(Caution(text, remedy))
+    return found
 
 
 def impacts(pair: Pair, headline: str, threshold: float | None) -> dict[str, np.ndarray]:
-    """Events averted per 100,000 people, changes at the last year, and years to the threshold."""
+    """Events averted per 100,000 people, changes at the last year, and years to the threshold.
+
+    The years are NaN where there was no infection to begin with.
+    """
     after, before = pair
     found = {
         f"{event}s_averted": PER * (before.events[event] - after.events[event])[:, -1]
@@ -84,7 +106,8 @@ def impacts(pair: Pair, headline: str, threshold: float | None) -> dict[str, np.
     found |= {f"{k}_change": (x - before.course[k])[:, -1] for k, x in after.course.items()}
     course = after.course[headline]
     below = course <= (course[:, :1] / 10 if threshold is None else threshold)
-    found["years_to_threshold"] = np.where(below.any(axis=1), below.argmax(axis=1), np.inf)
+    years = np.where(below.any(axis=1), below.argmax(axis=1), np.inf)
+    found["years_to_threshold"] = np.where(before.course[headline][:, 0] > _NOTHING, years, np.nan)
     return {name: np.where(after.failed | before.failed, np.nan, x) for name, x in found.items()}
 
 
@@ -99,16 +122,21 @@ def tables(
             courses.append(pd.DataFrame(keys | quantiles(after.course[quantity])))
         ending = {"r_control": after.r_control} | {k: after.settled[k] for k in options.outputs()}
         if name != BASELINE:
-            was = before.settled[options.headline]
-            # Where there was no infection to begin with, there is none to reduce.
-            ending["reduction"] = (was - after.settled[options.headline]) / np.maximum(was, 1e-300)
+            ending["reduction"] = _reduction((after, before), options.headline)
             if cancer_share is not None:
-                ending["cancer_reduction"] = cancer_share * ending["reduction"]
+                cause = "cancer_incidence" if "cancer_incidence" in ending else options.headline
+                ending["cancer_reduction"] = cancer_share * _reduction((after, before), cause)
             effects += _rows(name, impacts((after, before), options.headline, options.threshold))
         chance = {"probability_of_elimination": after.eliminated[~after.failed].mean()}
         endings += [row | chance for row in _rows(name, ending)]
     found = {"scenarios": pd.concat(courses, ignore_index=True), "long_run": pd.DataFrame(endings)}
     return found | ({"impact": pd.DataFrame(effects)} if effects else {})
+
+
+def _reduction(pair: Pair, quantity: str) -> np.ndarray:
+    """The relative fall at equilibrium; NaN where the baseline has nothing to reduce."""
+    now, was = (each.settled[quantity] for each in pair)
+    return (was - now) / np.where(was > _NOTHING, was, np.nan)
 
 
 def _rows(scenario: str, outcomes: Draws) -> list[dict]:

@@ -84,7 +84,7 @@ def _pap_cobas(y: State, p: Parameters) -> list[Flow]:
         *_first_test(y, p, "pap_test"),
         Count("typing_test", total(y, "P") + retested),
         Count("published_typing_test", total(y, "P")),
-        Count("treatment", (1 - p.typing_specificity) * retested),
+        Count("treatment", p.high_risk_rate * (1 - p.typing_specificity) * retested),
     ]
 
 

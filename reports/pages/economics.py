@@ -8,9 +8,15 @@ from matplotlib import ticker
 from matplotlib.figure import Figure
 
 from ...inference.runs.run import Run
+from ...inference.transmission.options import MODELS_OF_WOMEN
 from .. import drawing
 from ..page import Block, Chart, Table
 from ..wording import cell, listing, number, percent
+
+
+def people(run: Run) -> str:
+    """Whom the model counts."""
+    return "women" if run.record["model"]["name"] in MODELS_OF_WOMEN else "people"
 
 
 def answers(run: Run) -> list[str]:
@@ -49,9 +55,9 @@ def blocks(run: Run) -> list[Block]:
     )
     return [
         Table(
-            f"Costs in {costs['currency']} and cancers, per 100,000 people, both discounted at "
-            f"{percent(costs['discount'])} a year: medians with 95% intervals. Unit costs "
-            f"({costs['source']}): {prices}.",
+            f"Costs in {costs['currency']} and cancers, per 100,000 {people(run)}, both "
+            f"discounted at {percent(costs['discount'])} a year: medians with 95% intervals. "
+            f"Unit costs ({costs['source']}): {prices}.",
             shown if table.published_cost.notna().any() else shown.iloc[:, :-1],
         ),
         Chart(

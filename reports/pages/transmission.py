@@ -1,6 +1,7 @@
 """The page of one transmission model: calibrated, or drawn from its priors."""
 
 import math
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -80,7 +81,8 @@ def _thresholds(run: Run) -> list[str]:
         for name, row in run.summary.iterrows()
         if str(name).startswith("critical_coverage_")
     ]
-    return answers + [f"The coverage needed for elimination is {listing(needed)}."] * bool(needed)
+    text = f"With no other control, the coverage needed for elimination is {listing(needed)}."
+    return answers + [text] * bool(needed)
 
 
 def _scenario_answers(run: Run) -> list[str]:
@@ -101,13 +103,28 @@ def _scenario_answers(run: Run) -> list[str]:
             f"{probability(ending.probability_of_elimination.iloc[0])}."
         )
         if "cancers_averted" in impact.index and impact["q97.5"]["cancers_averted"] != 0:
-            averted = estimate(impact.loc["cancers_averted"], unit=" cancers per 100,000 people")
+            per = f" cancers per 100,000 {economics.people(run)}"
+            averted = estimate(impact.loc["cancers_averted"], unit=per)
             text += f" In {model['years']} years it averts {averted}."
-        if "cancer_reduction" in ending.index:
-            fall = estimate(ending.loc["cancer_reduction"], percent)
-            text += f" In the long run, cancers fall by {fall}."
-        answers.append(text)
+        answers.append(text + _cancer_fall(ending, headline))
     return answers
+
+
+def _cancer_fall(ending: pd.DataFrame, headline: str) -> str:
+    if math.isnan(ending.q50.get("cancer_reduction", math.nan)):
+        return ""
+    cause = (
+        "the model's cancer incidence" if "cancer_incidence" in ending.index else quantity(headline)
+    )
+    return (
+        f" If the share of cancers assumed to come from this infection falls in step with {cause}, "
+        f"cancers fall in the long run by {estimate(ending.loc['cancer_reduction'], percent)}."
+    )
+
+
+def _defined(row: pd.Series, show: Callable[[float], str]) -> str:
+    """A table's cell for a result that needs some infection in the baseline."""
+    return "no infection in the baseline" if math.isnan(row["q50"]) else cell(row, show)
 
 
 def _of(table: pd.DataFrame, scenario: str) -> pd.DataFrame:
@@ -166,7 +183,9 @@ def _long_run(run: Run) -> pd.DataFrame:
                 "Scenario": name,
                 "Reproduction number": cell(ending.loc["r_control"]),
                 sentence(quantity(headline)) + unit: cell(ending.loc[headline], show),
-                "Reduction": "–" if name == BASELINE else cell(ending.loc["reduction"], percent),
+                "Reduction": "–"
+                if name == BASELINE
+                else _defined(ending.loc["reduction"], percent),
                 "Elimination": probability(ending.probability_of_elimination.iloc[0]),
             }
         )
@@ -184,7 +203,7 @@ def _impact(run: Run) -> pd.DataFrame:
             f"{sentence(quantity(str(key)))} per 100,000": cell(row)
             for key, row in impact.filter(like="averted", axis=0).iterrows()
         }
-        line[f"Year when {quantity(model['headline'])} {goal}"] = cell(
+        line[f"Year when {quantity(model['headline'])} {goal}"] = _defined(
             impact.loc["years_to_threshold"], lambda x: f"{x:.0f}" if math.isfinite(x) else "later"
         )
         lines.append(line)

@@ -23,9 +23,11 @@ from hpvfit.inference import (
     sensitivity,
     simulate,
 )
+from hpvfit.inference.runs.run import Run
 from hpvfit.inference.transmission import economics, scenarios
 from hpvfit.models import ALL, CompartmentModel, Entry, Exit, Infection, Parameter, Transition
 from hpvfit.reports import render
+from hpvfit.reports.pages import transmission as transmission_page
 
 
 def leaky_flows(y, p):
@@ -180,3 +182,90 @@ def test_nepal_calls_its_intervals_prior_ranges():
     assert "95% prior range" in html and "95% interval" not in html and "(assumed)" in html
     curves = run.parts["strategies"].tables["acceptability"].groupby("willingness").probability
     assert list(curves.sum()) == pytest.approx([1] * 61)
+
+
+def test_both_sides_of_a_peak_are_followed():
+    endemic = bifurcation("sir", "turnover", (0.01, 0.5)).query("branch == 'endemic'")
+    turnover = endemic.value.to_numpy()
+    assert list(endemic.infected) == pytest.approx(
+        turnover * (1 / (0.599 + turnover) - 1 / 0.96), abs=1e-8
+    )
+    assert turnover.min() < 0.012
+    assert turnover.max() == pytest.approx(0.96 - 0.599, rel=1e-4)
+    assert len(set(np.sign(np.diff(turnover)))) == 1
+
+
+@pytest.mark.parametrize(
+    ("study", "cause"),
+    [
+        ({"model": "pap-cobas"}, "Fix screening_rate at 0"),
+        ({"set": {"screening_rate": 0}, "priors": {"screening_rate": "beta(2, 2)"}}, "Fix screen"),
+        ({"model": "cervical", "set": {"screening_rate": 0}}, "Give each its own fit"),
+    ],
+)
+def test_a_scenario_in_another_model_needs_the_same_baseline(study, cause):
+    switch = {"name": "a", "model": "screen-and-treat"}
+    common = {"model": "hc2-cobas", "calibrate": ["beta"], "scenarios": [switch]}
+    TransmissionOptions(**common, set={"screening_rate": 0})
+    with pytest.raises(ValueError, match=cause):
+        TransmissionOptions(**common | study)
+
+
+def test_stopping_a_programme_that_has_eliminated_infection():
+    stop = {"name": "stop", "set": {"coverage": 0}}
+    options = TransmissionOptions(
+        model="sir", set={"coverage": 0.5}, calibrate=["beta"], scenarios=[stop], years=30
+    )
+
+    def outcome(*betas):
+        pairs = scenarios.project(options, {"beta": np.array(betas)})
+        assert not pairs["stop"][0].failed.any()
+        tables = scenarios.tables(pairs, options, np.ones(2))
+        rows = pd.concat([tables["long_run"], tables["impact"]]).query("scenario == 'stop'")
+        return tables, rows.set_index("quantity").q50, scenarios.cautions(pairs)
+
+    tables, medians, (caution,) = outcome(0.3, 0.8)
+    assert medians[["reduction", "cancer_reduction", "years_to_threshold"]].isna().all()
+    assert "stop: in 1 of 2 draws" in caution.text
+    model = options.model_dump() | {"name": "sir", "headline": options.headline}
+    run = Run("transmission", "", {"model": model}, tables)
+    assert "cancers" not in transmission_page._scenario_answers(run)[0]
+    assert transmission_page._impact(run).iloc[0, -1] == "no infection in the baseline"
+    assert transmission_page._long_run(run).Reduction[1] == "no infection in the baseline"
+    r0 = 2 * 1.2 / 0.646
+    assert outcome(0.8, 2.0)[1].reduction == pytest.approx(1 - (1 - 1 / r0) / (0.5 - 1 / r0))
+    assert not outcome(1.5, 2.0)[2]
+
+
+@pytest.mark.parametrize(
+    ("name", "fall", "words"),
+    [
+        ("sir", 0.25, ["in step with overall prevalence, cancers fall in the long run by 25.0%"]),
+        ("cervical", 0.1, ["in step with the model's cancer incidence", "per 100,000 women"]),
+    ],
+)
+def test_the_fall_in_cancers_names_what_it_follows(name, fall, words):
+    options = TransmissionOptions(
+        model=name, calibrate=["beta"], scenarios=[{"name": "a"}], years=1
+    )
+    yes = np.ones(1, bool)
+
+    def projection(level, cancers):
+        settled = {k: np.array([cancers if "cancer" in k else level]) for k in options.outputs()}
+        course = {k: np.tile(x, (1, 2)) for k, x in settled.items()}
+        events = {"cancer": np.array([[0, cancers]])} if name == "cervical" else {}
+        return scenarios.Projection(course, events, settled, np.array([2.0]), ~yes, ~yes, yes)
+
+    pairs = {"a": (projection(0.1, 8e-5), projection(0.2, 1e-4))}
+    tables = scenarios.tables(pairs, options, np.array([0.5]))
+    assert tables["long_run"].set_index("quantity").q50.cancer_reduction == pytest.approx(fall)
+    model = options.model_dump() | {"name": name, "headline": options.headline}
+    (text,) = transmission_page._scenario_answers(Run("transmission", "", {"model": model}, tables))
+    assert all(part in text for part in words)
+
+
+def test_the_coverage_needed_is_with_no_other_control():
+    summary = pd.DataFrame({"name": ["r0", "critical_coverage_girls"]})
+    tables = {"summary": summary.assign(**dict.fromkeys(["q2.5", "q50", "q97.5"], 0.5))}
+    run = Run("transmission", "", {"calibrated": False, "probability_r0_below_1": 0}, tables)
+    assert transmission_page._thresholds(run)[-1].startswith("With no other control, the coverage")

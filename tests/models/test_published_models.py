@@ -230,3 +230,10 @@ def test_milwids_unstable_coexistence_is_real_and_is_reported():
     start = settled * np.linspace(1.001, 0.999, len(settled))
     path = solve_ivp(lambda _, y: derivative(y), (0, 4000), start, "LSODA", rtol=1e-9, atol=1e-13).y
     assert np.abs(path[:, -1] - settled).max() > 0.02
+
+
+def test_only_high_risk_false_positives_of_a_smear_are_treated():
+    system = System(MODELS["pap-cobas"], {"high_risk_rate": 0.5})
+    found = system.events(np.eye(system.size)[0])
+    assert float(found["typing_test"]) == pytest.approx(0.1 * 0.0255)
+    assert float(found["treatment"]) == pytest.approx(0.1 * 0.0255 * 0.5 * 0.7595)
