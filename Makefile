@@ -4,16 +4,21 @@ BIN := $(VENV)/bin
 INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python
 PYTEST := $(BIN)/pytest -n 2 --dist loadfile
 
-.PHONY: run test test-slow test-studies lint install
+.PHONY: run test test-slow test-browser test-studies lint install
 
 run: install
 	$(BIN)/hpvfit run quickstart -o out/quickstart
 
 test: install
-	$(PYTEST) -m "not slow and not study" $(TESTS)
+	$(PYTEST) -m "not slow and not study and not browser" $(TESTS)
 
 test-slow: install
 	$(PYTEST) -m slow $(TESTS)
+
+test-browser: install
+	command -v chromium || { apt-get update -qq && apt-get install -qqy chromium; } \
+		|| $(BIN)/playwright install --with-deps chromium
+	$(BIN)/pytest -m browser
 
 test-studies: install
 	$(BIN)/pytest -m study $(TESTS)

@@ -26,6 +26,7 @@ for command in (
     cancer.compare,
     cancer.forecast,
     cancer.backtest,
+    cancer.batch,
     transmission.analyse,
     transmission.simulate,
     transmission.sensitivity,
@@ -33,6 +34,7 @@ for command in (
     survey.nhanes,
     survey.nhanes_trends,
     survey.nhanes_inputs,
+    studies.sbc,
     studies.report,
     tables.fetch,
 ):

@@ -3,11 +3,11 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Option
+from typer import Exit, Option
 
-from .. import data, inference
+from .. import data, inference, reports
 from . import flags
-from .console import deliver
+from .console import DIAGNOSTICS_FAILED, deliver, note, result
 
 _HAZARDS = (
     "tsce (default), three-stage, armitage-doll, armitage-doll-exact, spline, infection or "
@@ -32,13 +32,19 @@ def _model(
     return given
 
 
-@flags.grouped(table=flags.table, model=_model, sampling=flags.sampling)
-def cancer(
-    output: flags.Output,
-    *,
+def _variant(
     hazard: Annotated[str | None, Option(help=_HAZARDS)] = None,
     effects: Annotated[str | None, Option(help="both (default), period, cohort or none.")] = None,
     on: Annotated[str | None, Option(help="What the effects multiply: r (default), p, q.")] = None,
+) -> dict[str, Any]:
+    return flags.given(hazard=hazard, effects=effects, on=on)
+
+
+@flags.grouped(variant=_variant, table=flags.table, model=_model, sampling=flags.sampling)
+def cancer(
+    output: flags.Output,
+    *,
+    variant: Any,
     mle: Annotated[bool, Option("--mle", help="Maximise the likelihood; do not sample.")] = False,
     model: Any,
     prevalence: Prevalence = None,
@@ -48,12 +54,40 @@ def cancer(
     no_report: flags.NoReport = False,
 ) -> None:
     """Fit a hazard, with period and cohort effects, to a registry table."""
-    options = inference.CancerOptions.checked(
-        model | flags.given(hazard=hazard, effects=effects, on=on)
-    )
+    options = inference.CancerOptions.checked(model | variant)
     found = data.read_table(**table)
     extras = {"mle": mle, "prevalence": prevalence, "standard": standard}
     deliver(lambda: inference.fit_cancer(found, options, sampling, **extras), output, no_report)
+
+
+@flags.grouped(variant=_variant, table=flags.table, model=_model, sampling=flags.sampling)
+def batch(
+    output: flags.Output,
+    *,
+    by: Annotated[list[str], flags.repeatable("COLUMN", "Fit each of its strata.")],
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="A Dask scheduler (default: a local cluster).")
+    ] = None,
+    workers: Annotated[
+        int | None, Option(help="For the local cluster (default: a core each).")
+    ] = None,
+    variant: Any,
+    model: Any,
+    table: Any,
+    sampling: Any,
+    no_report: flags.NoReport = False,
+) -> None:
+    """Fit every stratum of a registry table, on Dask. A rerun resumes."""
+    options = inference.CancerOptions.checked(model | variant)
+    cluster = {"scheduler": scheduler, "workers": workers}
+    run = inference.fit_batch(
+        table.pop("source"), by, output, options, sampling, **cluster, **table
+    )
+    for _, row in run.tables["fits"].query("status != 'converged'").iterrows():
+        note(f"{row.stratum}: {row.reason}", row.status.capitalize())
+    result(output if no_report else reports.redraw(output))
+    if not run.converged:
+        raise Exit(DIAGNOSTICS_FAILED)
 
 
 @flags.grouped(table=flags.table, model=_model, sampling=flags.sampling)

@@ -27,6 +27,24 @@ def run(
     )
 
 
+@flags.grouped(sampling=flags.sampling)
+def sbc(
+    study: Annotated[str, Argument(metavar="STUDY", help="A TOML file or a bundled name.")],
+    output: flags.Output,
+    sampling: Any,
+    replicates: Annotated[int, Option(help="Data sets to simulate and fit.")] = 200,
+    no_report: flags.NoReport = False,
+) -> None:
+    """Check that a study's models recover values simulated from their priors."""
+    loaded = inference.load_study(study)
+    chosen = loaded.sampling.updated(sampling)
+    deliver(
+        lambda: inference.check_calibration(inference.study_models(loaded), replicates, chosen),
+        output,
+        no_report,
+    )
+
+
 def init(
     name: Annotated[str, Argument(metavar="NAME", help="A bundled study, such as quickstart.")],
     output: Annotated[

@@ -5,5 +5,6 @@ from .download import fetch as fetch
 from .errors import InputError as InputError
 from .registry.read import read_population as read_population
 from .registry.read import read_table as read_table
+from .registry.split import read_strata as read_strata
 from .registry.standardise import standardised_rates as standardised_rates
 from .registry.table import RegistryTable as RegistryTable

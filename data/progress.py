@@ -19,3 +19,14 @@ def timed(timings: dict[str, float], name: str) -> Iterator[None]:
     start = time.perf_counter()
     yield
     timings[name] = round(timings.get(name, 0) + time.perf_counter() - start, 4)
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """Hide the progress of the steps in the block, but not their notes."""
+    level = log.level
+    log.setLevel(logging.WARNING)
+    try:
+        yield
+    finally:
+        log.setLevel(level)

@@ -3,6 +3,7 @@ from .age.fit import fit_age_model as fit_age_model
 from .age.options import AgeOptions as AgeOptions
 from .age.options import CancerLink as CancerLink
 from .age.options import Programme as Programme
+from .batch.fit import fit_batch as fit_batch
 from .cancer.compare import compare as compare
 from .cancer.compare import variants as variants
 from .cancer.fit import cancer_model as cancer_model
@@ -20,8 +21,10 @@ from .runs.run import Caution as Caution
 from .runs.run import Run as Run
 from .runs.store import load_run as load_run
 from .runs.store import save_run as save_run
+from .sbc import check_calibration as check_calibration
 from .study.load import load_study as load_study
 from .study.run import run_study as run_study
+from .study.run import study_models as study_models
 from .study.schema import Study as Study
 from .transmission.analyse import analyse as analyse
 from .transmission.analyse import simulate as simulate

@@ -75,3 +75,7 @@ class Sampling(Options):
     seed: int = Field(default=0, ge=0, lt=2**63)
     draws: int = Field(default=1000, ge=10, le=100_000)
     chains: int = Field(default=4, ge=2, le=64)
+
+    def updated(self, other: "Sampling") -> "Sampling":
+        """These settings, but for those that `other` was given."""
+        return self.model_copy(update=other.model_dump(exclude_unset=True))

@@ -6,11 +6,24 @@ from ..data.errors import InputError, unknown_name
 from ..inference.runs.run import Run
 from . import drawing
 from .page import Chart, Page
-from .pages import age, cancer, comparison, forecast, study, transmission, trends
+from .pages import (
+    age,
+    batch,
+    cancer,
+    comparison,
+    explorer,
+    forecast,
+    sbc,
+    study,
+    transmission,
+    trends,
+)
 
 _PAGES = {
     "age": age.page,
     "age-validation": age.validation_page,
+    "batch": batch.page,
+    "sbc": sbc.page,
     "cancer": cancer.page,
     "transmission": transmission.page,
     "trend": trends.model_page,
@@ -22,7 +35,10 @@ _PAGES = {
 
 
 def page_of(run: Run) -> Page:
-    return _PAGES[run.kind](run)
+    page = _PAGES[run.kind](run)
+    if "explorer" in run.tables:
+        page.evidence.insert(1, explorer.block(run))
+    return page
 
 
 def draw(run: Run, chart: Chart) -> Figure:

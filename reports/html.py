@@ -67,5 +67,5 @@ def _svg(run: Run, chart: Chart) -> str:
     return _address("image/svg+xml", to_svg(draw(run, chart)))
 
 
-def _csv(run: Run, chart: Chart) -> str:
-    return _address("text/csv", spreadsheet.to_csv(run.tables[chart.name], digits=6).encode())
+def _csv(run: Run, name: str) -> str:
+    return _address("text/csv", spreadsheet.to_csv(run.tables[name], digits=6).encode())

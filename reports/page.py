@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -31,7 +32,15 @@ class Equations:
     text: str
 
 
-Block = Chart | Table | Equations
+@dataclass(frozen=True)
+class Explorer:
+    """Sliders over the run's table `explorer`. `data` is what report.js shows at each setting."""
+
+    caption: str
+    data: dict[str, Any]
+
+
+Block = Chart | Table | Equations | Explorer
 
 
 @dataclass

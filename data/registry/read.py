@@ -47,9 +47,20 @@ def read_table(
             raise InputError("this table has been read already: only ages and years can be chosen.")
         cells = within(source.cells, selection, Counter())
         return replace(source, cells=checked_cells(cells, source.title))
-    table = _read(source, population, selection)
-    for year, later in sorted((splice or {}).items()):
-        table = _spliced(table, _read(later, None, selection), year)
+    return read_records(open_records(source, selection, "cases"), selection, population, splice)
+
+
+def read_records(
+    records: Records,
+    selection: Selection,
+    population: FileSource | None,
+    splice: Mapping[int, FileSource] | None,
+) -> RegistryTable:
+    """`read_table`, from a file that is open already."""
+    table = _read(records, population, selection)
+    for year, source in sorted((splice or {}).items()):
+        later = _read(open_records(source, selection, "cases"), None, selection)
+        table = _spliced(table, later, year)
     return replace(table, notes=(*table.notes, *_gaps(table.cells)))
 
 
@@ -76,8 +87,7 @@ def _population(source: FileSource, selection: Selection) -> Records:
     return records
 
 
-def _read(source: FileSource, population: FileSource | None, selection: Selection) -> RegistryTable:
-    records = open_records(source, selection, "cases")
+def _read(records: Records, population: FileSource | None, selection: Selection) -> RegistryTable:
     files = [records] if population is None else [records, _population(population, selection)]
     names = [name for each in files for name in each.frame.columns]
     for key in [*selection.where, *selection.sum_over, *selection.columns.values()]:

@@ -66,6 +66,7 @@ def fit_age_model(
         if table and trends:
             projector.with_cancer(table.cells, trends)
         found = projection.scenarios(projector)
+        run.tables["explorer"], run.record["explorer"] = projection.explore(projector)
     run.tables["impact"] = projection.impact_table(found, projector.years)
     run.tables["outcomes"] = projection.outcome_table(found, projector.years)
     failures = int(np.isnan(np.hstack(jax.tree.leaves(found))).any(axis=1).sum())
@@ -183,5 +184,5 @@ def _judge(run: Run) -> None:
     covered = int(table.observed.between(table["q2.5"], table["q97.5"]).sum())
     run.record["validation"] = {"cells": len(table), "covered": covered}
     if covered < 0.85 * len(table):
-        text = f"Only {covered} of {len(table)} unseen survey cells fell in their 95% predictive intervals."
+        text = f"Only {covered} of {len(table)} unseen survey cells fell in their 95% intervals."
         run.cautions.append(Caution(text, "Take the intervals here to be too narrow."))

@@ -123,7 +123,8 @@ def build(
     data, trends, start = survey_data(inputs, targets, options), None, {}
     coords = {
         "target": [
-            f"{x.site}, {x.sex}, {span(x.age_start, x.age_end)} in {span(x.year_start, x.year_end)} [{i}]"
+            f"{x.site}, {x.sex}, {span(x.age_start, x.age_end)} "
+            f"in {span(x.year_start, x.year_end)} [{i}]"
             for i, (_, x) in enumerate(targets.iterrows())
         ]
     }

@@ -10,6 +10,7 @@ from ..options import BadKey, Options, at_key
 from ..priors import POSITIVE, Prior, Unknown, overridden
 
 FIRST_YEAR = 2006  # Vaccination began in the United States; until then the model is in equilibrium.
+PROGRAMME_START = 2027
 NONE, CURRENT = "No vaccination", "Current coverage"
 _UNIT, _ANY = (0.0, 1.0), (-float("inf"), float("inf"))
 
@@ -66,7 +67,7 @@ class Programme(Options):
     name: str = Field(min_length=1)
     girls: float | None = Field(default=None, ge=0, le=1)
     boys: float | None = Field(default=None, ge=0, le=1)
-    start: int = Field(default=2027, ge=FIRST_YEAR + 1, le=2200)
+    start: int = Field(default=PROGRAMME_START, ge=FIRST_YEAR + 1, le=2200)
 
 
 class CancerLink(Options):
@@ -81,7 +82,7 @@ class CancerLink(Options):
 
 
 class AgeOptions(Options):
-    """Priors that replace the defaults, and programmes besides no vaccination and the current one."""
+    """Priors that replace the defaults, and programmes to set beside today's and none."""
 
     priors: dict[str, str] = Field(default_factory=dict)
     scenarios: list[Programme] = Field(

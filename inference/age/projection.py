@@ -11,13 +11,14 @@ from jax import Array
 
 from ...data.registry.standardise import standardising_matrix
 from ...models.age import cancer, transmission
+from ..explorer import Outcomes, grid_table
 from ..intervals import quantiles
 from ..mcmc.batches import over_draws
 from ..mcmc.problem import Variables
 from . import setting
 from .link import OLDEST, Trends, pathways
 from .model import driver, rates_of
-from .options import CURRENT, FIRST_YEAR, NONE, AgeOptions, CancerLink, Programme
+from .options import CURRENT, FIRST_YEAR, NONE, PROGRAMME_START, AgeOptions, CancerLink, Programme
 
 Draws = Mapping[str, np.ndarray]
 # Gompertz death rates, per year at age 65 and their log slope: an assumption, close to US rates.
@@ -141,6 +142,26 @@ def scenarios(projector: Projector) -> dict[str, dict[str, np.ndarray]]:
         result["cumulative_cancers_averted_herd"] = total - direct
         result["cumulative_doses"] = np.broadcast_to(projector.doses(paths[name]), total.shape)
     return found
+
+
+def explore(projector: Projector) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """The last year's outcomes at each coverage of girls and boys, from about 200 draws."""
+    every = max(len(projector.draws["efficacy"]) // 200, 1)
+    start = min((each.start for each in projector.options.scenarios), default=PROGRAMME_START)
+    none = projector.run(0 * projector.coverage(), every=every)
+
+    def outcomes(levels: dict[str, float]) -> Outcomes:
+        girls, boys = levels.values()
+        programme = Programme(name="explored", girls=girls, boys=boys, start=start)
+        found = projector.run(projector.coverage(programme), every=every)
+        shown = {k: x[:, -1] for k, x in found.items() if k.startswith("prevalence_genital")}
+        if projector.link:
+            shown["cumulative_cancers_averted"] = (none["cases"] - found["cases"]).sum(axis=1)
+        return shown | {"probability_of_elimination": found["r_control"][:, -1] < 1}
+
+    table = grid_table(["coverage_female", "coverage_male"], 5, outcomes)
+    when = f"in {projector.years[-1]}, with the new coverage from {start}"
+    return table, {"draws": len(none["r_control"]), "when": when, "against": "no vaccination"}
 
 
 def impact_table(found: Mapping[str, Draws], years: np.ndarray) -> pd.DataFrame:

@@ -14,7 +14,7 @@ import xarray as xr
 
 from ...data import spreadsheet
 from ...data.errors import InputError
-from .folders import replacing
+from .folders import replace_text, replacing
 from .run import Caution, Run
 
 FORMAT = 1
@@ -39,7 +39,7 @@ def save_run(run: Run, folder: str | Path, report: Callable[[Run], str] | None =
                 raise
             except Exception as error:
                 failure = error
-        _write(run, staging)
+        write_run(run, staging)
         check_output(folder)
     if failure:
         raise failure
@@ -116,10 +116,11 @@ def _foreign(folder: Path) -> list[Path]:
     return found
 
 
-def _write(run: Run, folder: Path) -> None:
+def write_run(run: Run, folder: Path) -> None:
+    """The run's files, with run.json last: without it, a folder is not a finished run."""
     for name, part in run.parts.items():
         (folder / name).mkdir()
-        _write(part, folder / name)
+        write_run(part, folder / name)
     for name, table in run.tables.items():
         (folder / f"{name}.csv").write_text(spreadsheet.to_csv(table), encoding="utf-8")
     if run.draws is not None:
@@ -140,7 +141,7 @@ def _write(run: Run, folder: Path) -> None:
             "parts": list(run.parts),
         },
     }
-    (folder / "run.json").write_text(to_json(record), encoding="utf-8")
+    replace_text(folder / "run.json", to_json(record))
 
 
 def to_json(value: Any) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -25,6 +26,9 @@ from .load import load_study
 from .schema import AgePart, CancerPart, Study, TableChoice, TransmissionPart
 from .source import Source
 
+if TYPE_CHECKING:
+    from ..mcmc.problem import Problem
+
 
 def run_study(
     study: str | Path | Study,
@@ -38,8 +42,7 @@ def run_study(
     """
     study = study if isinstance(study, Study) else load_study(study)
     if sampling:
-        merged = study.sampling.model_copy(update=sampling.model_dump(exclude_unset=True))
-        study = study.model_copy(update={"sampling": merged})
+        study = study.model_copy(update={"sampling": study.sampling.updated(sampling)})
     if cancer_table is not None:
         study = _with_table(study, Path(cancer_table))
     source, parts = study._source, study.parts()
@@ -68,6 +71,27 @@ def run_study(
         digest = hashlib.sha256(source.path.read_bytes()).hexdigest()
         run.record["inputs"] = {source.path.name: digest} | run.record["inputs"]
     return run
+
+
+def study_models(study: str | Path | Study) -> dict[str, "Problem"]:
+    """Each part's model, unfitted. Print one to see its equations and priors."""
+    from ..age.fit import age_model
+    from ..cancer.fit import cancer_model
+    from ..transmission.model import transmission_model
+
+    study = study if isinstance(study, Study) else load_study(study)
+    folder, models = study._source.folder, {}
+    for name, (location, part) in study.parts().items():
+        with _blaming(study._source, location):
+            if isinstance(part, AgePart):
+                table = part.cancer and _table(part.cancer, folder)
+                models[name] = age_model(_age_inputs(part, folder), part, table, _link(part))
+            elif isinstance(part, CancerPart):
+                curve = part.prevalence and folder / part.prevalence
+                models[name] = cancer_model(_table(part, folder), part, prevalence=curve)
+            elif part.targets:
+                models[name] = transmission_model(with_estimates(part, folder))
+    return models
 
 
 def _with_table(study: Study, path: Path) -> Study:
@@ -123,10 +147,12 @@ def _fit_age(
 ) -> Run:
     from ..age.fit import fit_age_model
 
-    link = part.cancer and CancerLink(
-        **part.cancer.model_dump(include=set(CancerLink.model_fields))
-    )
-    return fit_age_model(inputs, part, sampling, table=table, link=link)
+    return fit_age_model(inputs, part, sampling, table=table, link=_link(part))
+
+
+def _link(part: AgePart) -> CancerLink | None:
+    keys = set(CancerLink.model_fields)
+    return part.cancer and CancerLink(**part.cancer.model_dump(include=keys))
 
 
 def _fit_transmission(part: TransmissionOptions, sampling: Sampling) -> Run:

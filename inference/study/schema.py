@@ -137,6 +137,17 @@ class Study(Options):
                     raise BadKey(("contrasts", i, key), unknown_name("cancer fit", name, fits))
         return self
 
+    def __str__(self) -> str:
+        """The equations and priors of each part. This reads the study's data."""
+        from .run import study_models
+
+        models: dict[str, object] = dict(study_models(self))
+        for name, (_, part) in self.parts().items():
+            if name not in models:
+                priors = [f"  {x.name} ~ {x.prior}: {x.meaning}" for x in part.unknowns()]
+                models[name] = "\n".join([part.definition.equations, "Priors", *priors])
+        return "\n\n".join([self.title, *(f"[{name}]\n{models[name]}" for name in self.parts())])
+
     def parts(self) -> dict[str, tuple[tuple[str, int], Any]]:
         """Each fit with its place in the study, by folder name."""
         found = {}

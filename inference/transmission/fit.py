@@ -13,7 +13,7 @@ from ..mcmc.sampler import sample
 from ..options import Sampling
 from ..priors import Prior, prior_table
 from ..runs.run import Caution, Run
-from . import scenarios, structure
+from . import explorer, scenarios, structure
 from .economics import cost_tables
 from .ensemble import Ensemble
 from .hypercube import latin_hypercube, prcc
@@ -48,6 +48,8 @@ def fit_transmission(options: TransmissionOptions, sampling: Sampling | None = N
             )
         run.tables |= scenarios.tables(pairs, options, share)
         run.tables["drivers"] = _drivers(options, sampled, r0.ravel(), pairs)
+        if explorer.wanted(options):
+            run.tables["explorer"], run.record["explorer"] = explorer.explore(options, sampled)
         if options.costs:
             run.tables |= cost_tables(pairs, options.costs)
     if needed:
@@ -65,8 +67,9 @@ def fit_transmission(options: TransmissionOptions, sampling: Sampling | None = N
         run.cautions.append(Caution(text, remedy, failed=failures > r0.size / 100))
         run.record["converged"] &= failures <= r0.size / 100
 
+    run.cautions += scenarios.cautions(pairs)
     if share := max(after.unstable.mean() for after, _ in pairs.values()):
-        text = f"In up to {share:.1%} of draws the long-run equilibrium is unstable, and never reached."
+        text = f"In up to {share:.1%} of draws the long-run equilibrium is unstable."
         run.cautions.append(Caution(text, "Competing types can cycle: use the yearly projections."))
 
     progress("Analysing the model")

@@ -43,8 +43,8 @@ def page(run: Run) -> Page:
     ]
     if "validation" in run.tables:
         caption = (
-            f"A test on unseen years: fitted to {run.record['model']['validate_to']}, the model's 95% "
-            "predictive intervals (bars), which include survey error, and the later surveys (crosses)."
+            f"A test on unseen years: fitted to {run.record['model']['validate_to']}, the model's "
+            "95% predictive intervals with survey error (bars), and the later surveys (crosses)."
         )
         evidence.append(
             Chart("validation", caption, "Prevalence by age, for each period.", _surveys)
@@ -88,7 +88,8 @@ def _answers(run: Run, mark: str) -> list[str]:
         text = (
             f"{name}: by {last}, genital prevalence in women falls from {before} to "
             f"{estimate(row.loc['prevalence_genital_female'], percent)}, and the probability that "
-            f"the reproduction number is below 1 is {probability(row.probability_of_elimination.iloc[0])}."
+            "the reproduction number is below 1 is "
+            f"{probability(row.probability_of_elimination.iloc[0])}."
         )
         if link:
             averted = estimate(row.loc["cumulative_cancers_averted"], unit=" cancers")
@@ -105,7 +106,8 @@ def _answers(run: Run, mark: str) -> list[str]:
         )
     if test := run.record.get("validation"):
         answers.append(
-            f"In a test on later surveys, {test['covered']} of {test['cells']} fell in their 95% intervals."
+            f"In a test on later surveys, {test['covered']} of {test['cells']} estimates fell in "
+            "their 95% predictive intervals."
         )
     return answers
 
@@ -136,7 +138,7 @@ def _cancer_charts(mark: str) -> list[Block]:
     charts = [
         Chart(
             "hpv_share",
-            f"{mark}Cancers averted by current coverage, in each fifth of the draws of the HPV-positive share.",
+            f"{mark}Cancers averted by current coverage, by fifths of the HPV-positive share.",
             "Cancers averted against that share, as a line with a shaded band.",
             _share,
         ),
@@ -160,8 +162,8 @@ def _methods(run: Run) -> str:
     registry = ""
     if link := run.record["link"]:
         registry = (
-            f" In the same model, {link['site']} prevalence by age and cohort drove initiation in a "
-            f"two-stage clonal expansion hazard, fitted to {cancer.data_sentence(run)}."
+            f" In the same model, {link['site']} prevalence by age and cohort drove initiation in "
+            f"a two-stage clonal expansion hazard, fitted to {cancer.data_sentence(run)}."
         )
     return (
         "We fitted a transmission model with two sexes, three activity groups and ages 12-69 to "

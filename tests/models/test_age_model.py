@@ -14,7 +14,7 @@ AGES = np.arange(0, 100 + STEP, STEP)
 
 
 def unstructured():
-    """One band of age and one activity group, with exponential lifetimes."""
+    """One band of age and one activity group, with exponential lifetimes and lasting immunity."""
     zero = jnp.zeros(())
     return transmission.Rates(
         step=STEP,
@@ -25,7 +25,7 @@ def unstructured():
         preference=jnp.ones((1, 1)),
         beta=jnp.array([0.7, 0.5]),
         clearance=jnp.full((2, 1), 0.6),
-        immunity=jnp.zeros(2),
+        immunity=jnp.ones(2),
         immunity_waning=zero,
         beta_oral=jnp.array([0.7, 0.5]),
         clearance_oral=jnp.full((2, 1), 0.6),

@@ -1,0 +1,143 @@
+"""hpvfit beside its peers, on the same data, priors and cores. Needs the `benchmarks` extra.
+
+Usage: peers.py DATA [PART ...]. Parts: nutpie, numpyro, pymc, ode, brouwer (default: all).
+Every figure is least bulk ESS a second, hpvfit's over the peer's.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+from hpvfit.data import RegistryTable, read_table
+from hpvfit.inference import (
+    CancerOptions,
+    compare,
+    load_run,
+    load_study,
+    simulate_table,
+    study_models,
+    variants,
+)
+from hpvfit.inference.cancer.layout import lay_out, midpoints
+from hpvfit.inference.mcmc.sampler import sample
+
+SAMPLERS = ["nutpie", "numpyro", "pymc"]
+HPVFIT = [sys.executable, "-c", "from hpvfit.cli import main; main()"]
+PLAIN = [sys.executable, str(Path(__file__).with_name("plain.py").resolve())]
+AGREEMENT = 0.3  # Posterior SDs between medians.
+
+
+def process(command: list[str], cache: Path) -> tuple[float, str]:
+    """The wall time and output of a process, all of whose caches are in `cache`."""
+    caches = {"HPVFIT_CACHE": str(cache), "NUMBA_CACHE_DIR": str(cache / "numba")}
+    caches["PYTENSOR_FLAGS"] = f"base_compiledir={cache / 'pytensor'}"
+    start = time.perf_counter()
+    done = subprocess.run(command, env=os.environ | caches, capture_output=True, text=True)
+    if done.returncode:
+        sys.exit(done.stderr)
+    return time.perf_counter() - start, done.stdout
+
+
+def export(table: RegistryTable) -> None:
+    cells = table.cells
+    layout, points = lay_out(cells, CancerOptions()), midpoints(cells)
+    ages = np.arange(cells.age_start.min(), cells.age_end.max() + 1)
+    cells.to_csv("table.csv", index=False)
+    np.savez(
+        "table.npz",
+        start=cells.age_start,
+        end=cells.age_end,
+        cases=cells.cases,
+        person_years=cells.person_years,
+        middle=ages[len(ages) // 2],
+        **{axis: layout.basis(axis, points[axis]) for axis in layout.splines},
+    )
+
+
+def agreement(peer: dict, draws: dict) -> str:
+    gap = max(
+        abs(median - np.median(draws[name])) / np.std(np.asarray(draws[name]))
+        for name, median in peer["medians"].items()
+    )
+    return f"medians {gap:.2f} SD apart" + ("" if gap < AGREEMENT else ": THEY DISAGREE")
+
+
+def cancer(label: str, likelihood: str, samplers: list[str]) -> None:
+    cache = Path(tempfile.mkdtemp(dir=".")).resolve()
+    ours = [*HPVFIT, "cancer", "table.csv", "--likelihood", likelihood, "--no-report", "-o", "out"]
+    cold, warm = (process(ours, cache / "ours")[0] for _ in range(2))
+    run = load_run("out")
+    ess, seconds = run.record["min_ess_bulk"], run.record["timings"]["sampling"]
+    print(
+        f"{label}, {likelihood}: ESS {ess:.0f} in {seconds:.2f} s; {cold=:.1f}, {warm=:.1f}"
+    )
+    for sampler in samplers:
+        command = [*PLAIN, sampler, likelihood, "table.npz", "peer.nc"]
+        (first, _), (second, text) = (process(command, cache / sampler) for _ in range(2))
+        peer = json.loads(text.splitlines()[-1])
+        more = ess / peer["ess"]
+        print(
+            f"  {sampler}: ESS {peer['ess']:.0f} in {peer['sampling']:.1f} s; {first:.1f} s cold, "
+            f"{second:.1f} warm. Ratios: sampling {more * peer['sampling'] / seconds:.1f}, cold "
+            f"{more * first / cold:.1f}, warm {more * second / warm:.1f}; "
+            + agreement(peer, run.idata.posterior)
+        )
+
+
+def ode() -> None:
+    import plain_ode
+
+    problem = study_models("quickstart")["transmission"]
+    ours, peer = sample(problem), plain_ode.sample(problem, 300)
+    rate = ours.diagnostics.min_ess_bulk / ours.timings["sampling"]
+    theirs = peer["ess"] / peer["sampling"]
+    print(
+        f"ODE: {rate:.0f} against {theirs:.1f} (ESS {peer['ess']:.0f}): x {rate / theirs:.0f}"
+    )
+    print(f"  {agreement(peer, ours.values)}")
+
+
+def brouwer() -> None:
+    """Wall time for 12 simulated strata x 10 variants with LOO, from a sample of each side's fits."""
+    tables = [simulate_table(**x.simulate.model_dump()) for x in load_study("brouwer-2016").cancer]
+    ten, times = variants({"likelihood": "poisson"}), []
+    for table in tables[:2]:  # The first compiles; the other eleven cost what the second does.
+        start = time.perf_counter()
+        compare(table, ten)
+        times.append(time.perf_counter() - start)
+    export(tables[1])
+    cache, fits = Path("brouwer").resolve(), []
+    for variant in [("none", "r"), ("none", "r"), ("both", "r"), ("cohort", "q")]:
+        fits.append(process([*PLAIN, "nutpie", "poisson", "table.npz", "x.nc", *variant], cache)[0])
+    ours, peer = times[0] + 11 * times[1], 120 * np.mean(fits[1:])
+    print(f"Brouwer: {ours:.0f} s against nutpie's {peer:.0f} s: {peer / ours:.1f} times")
+
+
+def main(data: Path, parts: list[str]) -> None:
+    samplers = [name for name in SAMPLERS if name in parts]
+    stomach = data / "seerstat" / "stomach-single-years.csv"
+    five_year = {"where": {"id_code": 84002010, "sex": 1, "cancer_code": 2}, "ages": "30-84"}
+    tables = {
+        "Single years of age": lambda: read_table(stomach, ages="30-84"),
+        "Five-year ages": lambda: read_table(data / "ci5plus" / "data.csv", **five_year),
+    }
+    for label, table in tables.items() if samplers else ():
+        export(table())
+        for likelihood in ("poisson", "negbin"):
+            cancer(label, likelihood, samplers)
+    for part in (ode, brouwer):
+        if part.__name__ in parts:
+            part()
+
+
+if __name__ == "__main__":
+    folder = Path(sys.argv[1]).resolve()
+    with tempfile.TemporaryDirectory() as scratch:
+        os.chdir(scratch)
+        main(folder, sys.argv[2:] or [*SAMPLERS, "ode", "brouwer"])

@@ -1,0 +1,1 @@
+"""Fit every stratum of a registry table, on a Dask cluster."""

@@ -1,0 +1,26 @@
+"""Outcomes over a grid of vaccination coverages, stored for a report's sliders."""
+
+import itertools
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from .intervals import INTERVAL, quantiles
+
+Outcomes = Mapping[str, np.ndarray]
+
+
+def grid_table(
+    names: Sequence[str], steps: int, outcomes: Callable[[dict[str, float]], Outcomes]
+) -> pd.DataFrame:
+    """A row for each setting and outcome. An outcome that is true or false gives a probability."""
+    rows = []
+    for levels in itertools.product(np.arange(steps + 1) / steps, repeat=len(names)):
+        setting = dict(zip(names, map(float, levels), strict=True))
+        for name, draws in outcomes(setting).items():
+            found = (
+                dict.fromkeys(INTERVAL, draws.mean()) if draws.dtype == bool else quantiles(draws)
+            )
+            rows.append(setting | {"quantity": name} | {k: float(x) for k, x in found.items()})
+    return pd.DataFrame(rows)

@@ -1,0 +1,114 @@
+"""Simulation-based calibration (Talts et al. 2018): fit data simulated from the priors.
+
+If model and sampler are right, each true value's rank among its posterior draws is uniform.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from scipy import special, stats
+
+from ..data.errors import InputError
+from ..data.progress import progress, quietly
+from .likelihoods import draw_counts, draw_proportions
+from .mcmc.density import density_of
+from .mcmc.problem import Problem
+from .mcmc.sampler import sample
+from .mcmc.search import generator
+from .options import Sampling
+from .runs.run import Caution, Run, combined
+
+DRAWS = 99  # Spaced draws to rank against, so ranks run from 0 to 99.
+LEVEL = 0.01  # The chance of a false alarm, over all of one model's tests.
+LEAST, MOST = 20, 10_000
+
+
+def check_calibration(
+    model: Problem | Mapping[str, Problem],
+    replicates: int = 200,
+    sampling: Sampling | None = None,
+    *,
+    truth: Problem | None = None,
+) -> Run:
+    """Ranks and the coverage of 90% intervals, for one model or for several by name.
+
+    With `truth`, the data come from that model instead: a test of what a wrong model does.
+    """
+    sampling = sampling or Sampling()
+    if not LEAST <= replicates <= MOST:
+        raise InputError(f"replicates must be from {LEAST} to {MOST:,}.")
+    if sampling.draws * sampling.chains < DRAWS:
+        raise InputError(f"ranks need {DRAWS} draws or more in all.")
+    if isinstance(model, Problem):
+        return _checked(model, truth or model, replicates, sampling)
+    if not model:
+        raise InputError("there is no model with data to check. Add targets or a cancer table.")
+    runs = {name: _checked(x, truth or x, replicates, sampling) for name, x in model.items()}
+    for name, run in runs.items():
+        run.title += f": {name}"
+    return runs.popitem()[1] if len(runs) == 1 else combined("study", "Calibration checks", runs)
+
+
+def _checked(problem: Problem, truth: Problem, replicates: int, sampling: Sampling) -> Run:
+    rng, density = generator(truth, sampling.seed), density_of(truth)
+    values = truth.prior_draws(replicates, rng)
+    means = [name for name in ("expected_cases", "fitted") if name in density.deterministics]
+    values |= density.evaluate(means, density.positions(values), truth.data)
+    rows, unconverged = [], 0
+    for i in range(replicates):
+        progress("Fitting simulated data", i / replicates)
+        theta = {name: each[i] for name, each in values.items()}
+        with quietly():
+            posterior = sample(_simulated(problem, theta, rng), sampling)
+        unconverged += not posterior.diagnostics.converged
+        for name in (each.name for each in problem.unknowns if each.name in theta):
+            draws = posterior.flat(name)
+            spaced = draws[np.linspace(0, len(draws) - 1, DRAWS).astype(int)]
+            ranks = np.atleast_1d((spaced < theta[name]).sum(axis=0))
+            labels = [f"{name}[{j}]" for j in range(len(ranks))] if draws.ndim > 1 else [name]
+            rows += [(i, label, rank) for label, rank in zip(labels, ranks, strict=True)]
+    ranks = pd.DataFrame(rows, columns=["replicate", "name", "rank"])
+    summary = judge(ranks)
+    cautions = []
+    if failed := ", ".join(summary.name[~summary.passed]):
+        remedy = "The intervals are wrong for such data: check the likelihood and the diagnostics."
+        cautions.append(Caution(f"Ranks are not uniform for {failed}.", remedy, failed=True))
+    if unconverged:
+        text = (
+            f"{unconverged} of {replicates} fits did not converge. They are counted all the same."
+        )
+        cautions.append(Caution(text, "Narrow any prior that allows absurd data."))
+    record = {"converged": not failed, "replicates": replicates, "unconverged": unconverged}
+    record |= sampling.model_dump() | {"simulated": True, "equations": problem.equations}
+    tables = {"summary": summary, "sbc_ranks": ranks}
+    return Run("sbc", "Simulation-based calibration", record, tables, cautions=cautions)
+
+
+def _simulated(
+    problem: Problem, theta: Mapping[str, np.ndarray], rng: np.random.Generator
+) -> Problem:
+    """The same cells and sample sizes, with new observations, none of them suppressed."""
+    data = {name: x for name, x in problem.data.items() if not name.startswith("censored_")}
+    if "expected_cases" in theta:
+        cases = 1.0 * draw_counts(rng, theta["expected_cases"], theta.get("overdispersion"))
+        data |= {"cases_observed": cases, "log_factorial": special.gammaln(cases + 1)}
+    if "fitted" in theta:
+        n = np.maximum(np.round(data["effective_n"]), 1)
+        data |= {"effective_n": n, "estimate_observed": draw_proportions(rng, theta["fitted"], n)}
+    return replace(problem, data=data, start={})
+
+
+def judge(ranks: pd.DataFrame) -> pd.DataFrame:
+    """By parameter: a chi-squared test of uniform ranks, and a binomial one of 90% coverage."""
+    rows = []
+    for name, part in ranks.groupby("name", sort=False):
+        rank, bins = part["rank"].to_numpy(), 10 if len(part) >= 50 else 4
+        inside = int(((rank >= 5) & (rank < 95)).sum())
+        counts = np.bincount(rank * bins // (DRAWS + 1), minlength=bins)
+        tests = stats.chisquare(counts), stats.binomtest(inside, len(rank), 0.9)
+        rows.append([name, inside / len(rank), *(float(test.pvalue) for test in tests)])
+    table = pd.DataFrame(rows, columns=["name", "coverage", "p_uniform", "p_coverage"])
+    least = table[["p_uniform", "p_coverage"]].min(axis=1)
+    return table.assign(passed=least > LEVEL / (2 * len(table)))  # Bonferroni's correction.

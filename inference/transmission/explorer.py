@@ -1,0 +1,51 @@
+"""A compartment model's long run at each coverage, for the report's sliders."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..explorer import Outcomes, grid_table
+from .ensemble import Ensemble
+from .options import TransmissionOptions
+from .scenarios import PER
+
+DRAWS = 500
+
+
+def _coverages(options: TransmissionOptions) -> list[str]:
+    return list(dict.fromkeys(x for each in options.definition.programmes.values() for x in each))
+
+
+def wanted(options: TransmissionOptions) -> bool:
+    """Whether any scenario in the study's own model changes a coverage."""
+    changed = {name for x in options.projected() if not x.model for name in options.changes(x)}
+    return bool(changed & set(_coverages(options))) and len(_coverages(options)) <= 2
+
+
+def explore(
+    options: TransmissionOptions, sampled: Mapping[str, np.ndarray]
+) -> tuple[pd.DataFrame, dict[str, Any]]:
+    every = max(len(next(iter(sampled.values()))) // DRAWS, 1)
+    draws = Ensemble(
+        options.definition, options.values(), {k: x[::every] for k, x in sampled.items()}
+    )
+    now, years = draws.present(options.last_target_year), np.arange(options.years + 1)
+    draws = draws.without_pulses()
+    baseline = draws.trajectory(now, years)[2]
+
+    def outcomes(levels: dict[str, float]) -> Outcomes:
+        changed = draws.changed(levels)
+        state, settled = changed.equilibrium()
+        found = {k: settled[k] for k in options.outputs() if k.startswith("prevalence")}
+        if "cancer" in baseline:
+            cancers = changed.trajectory(now, years)[2]["cancer"]
+            found["cancers_averted_per_100000"] = PER * (baseline["cancer"] - cancers)[:, -1]
+        gone = (changed.reproduction_number() < 1) & ~changed.endemic(state)
+        return found | {"probability_of_elimination": gone}
+
+    about = {"draws": draws.count, "when": "in the long run"}
+    if "cancer" in baseline:
+        about["against"] = f"the baseline, over {options.years} years"
+    return grid_table(_coverages(options), 10, outcomes), about

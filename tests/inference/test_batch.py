@@ -1,0 +1,73 @@
+"""Batches on a real Dask scheduler and workers, on loopback."""
+
+import json
+import os
+import signal
+import threading
+import time
+
+import pandas as pd
+import pytest
+from distributed import Client, LocalCluster
+
+from hpvfit.data import InputError, read_strata, read_table
+from hpvfit.inference import CancerOptions, fit_batch, fit_cancer, load_run
+
+OPTIONS = CancerOptions(effects="none", likelihood="poisson")
+
+
+@pytest.fixture
+def strata(small_table):
+    scales = {"north": 1, "=south/../x": 2, "east": 3, "west": 4, "empty": 0}
+    frames = [small_table.assign(region=k, cases=small_table.cases * x) for k, x in scales.items()]
+    return pd.concat(frames, ignore_index=True)
+
+
+def test_strata_are_read_as_they_would_be_alone_and_a_bad_one_spoils_no_other(strata):
+    strata.loc[strata.region == "east", "cases"] = -1
+    found = {labels["region"]: table for labels, table in read_strata(strata, ["Region"])}
+    assert isinstance(found.pop("east"), InputError) and len(found) == 4
+    for name, table in found.items():
+        pd.testing.assert_frame_equal(table.cells, read_table(strata, where={"region": name}).cells)
+
+
+def test_a_folder_of_other_files_is_refused(strata, tmp_path):
+    (tmp_path / "summary.csv").write_text("mine")
+    with pytest.raises(InputError, match="not a batch"):
+        fit_batch(strata, ["region"], tmp_path)
+    assert (tmp_path / "summary.csv").read_text() == "mine"
+
+
+@pytest.mark.slow
+def test_a_batch_survives_a_killed_worker_and_resumes(strata, tmp_path, hpvfit):
+    out, killed = tmp_path / "out", []
+    with LocalCluster(2, threads_per_worker=1, dashboard_address=None) as cluster:
+
+        def kill_a_busy_worker():
+            with Client(cluster, set_as_default=False) as client:
+                workers = client.run(os.getpid)
+                while not (busy := [name for name, jobs in client.processing().items() if jobs]):
+                    time.sleep(0.05)
+                time.sleep(1)
+                killed.append((out / "run.json").exists())
+                os.kill(workers[busy[0]], signal.SIGKILL)
+
+        killer = threading.Thread(target=kill_a_busy_worker, daemon=True)
+        killer.start()
+        run = fit_batch(strata, ["region"], out, OPTIONS, scheduler=cluster.scheduler_address)
+        killer.join()
+    fits = run.tables["fits"].set_index("region")
+    assert killed == [False]
+    assert fits.status.tolist() == ["converged"] * 4 + ["failed"]
+    assert "no cases" in fits.reason["empty"]
+    alone = fit_cancer(read_table(strata, where={"region": "east"}), OPTIONS)
+    stored = load_run(out / fits.folder["east"])
+    assert stored.summary.q50.tolist() == pytest.approx(alone.summary.q50.tolist(), rel=1e-7)
+
+    strata.loc[strata.region == "west", "cases"] += 1
+    strata[strata.region != "empty"].to_csv("strata.csv", index=False)
+    flags = ["--effects", "none", "--likelihood", "poisson", "--by", "region", "-o", out]
+    assert hpvfit("batch", "strata.csv", *flags).status == 0
+    assert json.loads((out / "run.json").read_text())["fitted"] == 1
+    assert "4 of 4 strata converged" in (out / "report.html").read_text()
+    assert "'=south/../x" in (out / "summary.csv").read_text()
