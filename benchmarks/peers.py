@@ -74,9 +74,7 @@ def cancer(label: str, likelihood: str, samplers: list[str]) -> None:
     cold, warm = (process(ours, cache / "ours")[0] for _ in range(2))
     run = load_run("out")
     ess, seconds = run.record["min_ess_bulk"], run.record["timings"]["sampling"]
-    print(
-        f"{label}, {likelihood}: ESS {ess:.0f} in {seconds:.2f} s; {cold=:.1f}, {warm=:.1f}"
-    )
+    print(f"{label}, {likelihood}: ESS {ess:.0f} in {seconds:.2f} s; {cold=:.1f}, {warm=:.1f}")
     for sampler in samplers:
         command = [*PLAIN, sampler, likelihood, "table.npz", "peer.nc"]
         (first, _), (second, text) = (process(command, cache / sampler) for _ in range(2))
@@ -97,14 +95,12 @@ def ode() -> None:
     ours, peer = sample(problem), plain_ode.sample(problem, 300)
     rate = ours.diagnostics.min_ess_bulk / ours.timings["sampling"]
     theirs = peer["ess"] / peer["sampling"]
-    print(
-        f"ODE: {rate:.0f} against {theirs:.1f} (ESS {peer['ess']:.0f}): x {rate / theirs:.0f}"
-    )
+    print(f"ODE: {rate:.0f} against {theirs:.1f} (ESS {peer['ess']:.0f}): x {rate / theirs:.0f}")
     print(f"  {agreement(peer, ours.values)}")
 
 
 def brouwer() -> None:
-    """Wall time for 12 simulated strata x 10 variants with LOO, from a sample of each side's fits."""
+    """Wall time for 12 simulated strata x 10 variants with LOO, from a sample of the fits."""
     tables = [simulate_table(**x.simulate.model_dump()) for x in load_study("brouwer-2016").cancer]
     ten, times = variants({"likelihood": "poisson"}), []
     for table in tables[:2]:  # The first compiles; the other eleven cost what the second does.

@@ -21,9 +21,7 @@ def main() -> None:
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
         base, *larger = pool.map(measure, *zip(*sizes, strict=True))
     for label, (seconds, memory) in zip(("cells", "draws"), larger, strict=True):
-        print(
-            f"10 x {label}: time x {seconds / base[0]:.1f}, memory x {memory / base[1]:.1f}"
-        )
+        print(f"10 x {label}: time x {seconds / base[0]:.1f}, memory x {memory / base[1]:.1f}")
 
 
 if __name__ == "__main__":

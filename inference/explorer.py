@@ -19,8 +19,7 @@ def grid_table(
     for levels in itertools.product(np.arange(steps + 1) / steps, repeat=len(names)):
         setting = dict(zip(names, map(float, levels), strict=True))
         for name, draws in outcomes(setting).items():
-            found = (
-                dict.fromkeys(INTERVAL, draws.mean()) if draws.dtype == bool else quantiles(draws)
-            )
-            rows.append(setting | {"quantity": name} | {k: float(x) for k, x in found.items()})
+            found = [draws.mean()] * 3 if draws.dtype == bool else quantiles(draws).values()
+            bounds = dict(zip(INTERVAL, map(float, found), strict=True))
+            rows.append(setting | {"quantity": name} | bounds)
     return pd.DataFrame(rows)

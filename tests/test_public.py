@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pydantic
 import typer
+from pydantic.json_schema import GenerateJsonSchema
 
 from hpvfit.cli.app import app
 
@@ -35,7 +36,7 @@ def members(value):
             yield from (f" {section}.{key}" for key in keys.get("properties", ()))
 
 
-class Lenient(pydantic.json_schema.GenerateJsonSchema):
+class Lenient(GenerateJsonSchema):
     def handle_invalid_for_json_schema(self, schema, error_info):
         return {}
 

@@ -44,7 +44,7 @@ def each_label(column: pd.Series, function: Callable[[str], Any]) -> np.ndarray:
 
 def labels_in(column: pd.Series) -> list[str]:
     """The distinct texts that occur, in order of appearance."""
-    return list(column.cat.categories[pd.unique(column.cat.codes)])
+    return list(column.cat.categories[pd.unique(column.cat.codes.to_numpy())])
 
 
 def relabelled(column: pd.Series, function: Callable[[Any], str]) -> pd.Series:

@@ -18,7 +18,7 @@ class Design:
         units = people.groupby(["cycle", "stratum", "psu"])
         self.weight = people.weight.to_numpy()
         self._unit = units.ngroup().to_numpy()
-        self._stratum = pd.factorize(units.size().index.droplevel("psu"))[0]
+        self._stratum = pd.factorize(units.size().droplevel("psu").index)[0]
         self._size = np.bincount(self._stratum)[self._stratum]
         if (self._size < 2).any():
             raise InputError("a stratum has one sampling unit. Give the DEMO tables whole.")

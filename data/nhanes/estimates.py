@@ -100,7 +100,7 @@ def partners(source: Source, subgroup: Subgroup = EVERYONE) -> pd.DataFrame:
         def mean(values: pd.Series) -> tuple[int, float, float]:
             return sample.design.mean(np.where(members, values, np.nan))
 
-        row = dict(zip(("n", "mean", "se"), mean(count), strict=True))
+        row: dict[str, float] = dict(zip(("n", "mean", "se"), mean(count), strict=True))
         row["sd"] = np.sqrt(mean((count - row["mean"]) ** 2)[1])
         row |= {f"share_{x}": mean(count.between(*band))[1] for x, band in _PARTNER_BANDS.items()}
         yield row | {"share_new_partner": mean(new)[1]}

@@ -104,7 +104,7 @@ def read_age_inputs(folder: str | Path) -> AgeInputs:
         header = next(
             (line for line, row in grid.iterrows() if find_column("sex", list(row))), None
         )
-        names = [] if header is None else list(grid.loc[header])
+        names = [] if header is None else list(grid[grid.index == header].iloc[0])
         if lacking := [column for column in columns if not find_column(column, names)]:
             raise InputError(f"{sheet.name} lacks {lacking[0]}. It needs {', '.join(columns)}.")
         table = pd.DataFrame(index=grid.index[grid.index > header])

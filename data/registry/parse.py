@@ -182,7 +182,8 @@ def _bounds(records: Records, rows: pd.DataFrame, mark: str, below: int | None) 
             return min(least, most), most
         if not label and below:
             return least, below - 1
-        return (parse_number(label, mark),) * 2
+        value = parse_number(label, mark)
+        return value, value
 
     if not (below or stated) and any(
         x in ("suppressed", "^", "*") for x in map(str.casefold, labels_in(column))

@@ -127,22 +127,15 @@ def _nci_apc(sheet: Sheet) -> Records:
 
 def _matrix(sheet: Sheet, line: int, value: str) -> Records | None:
     """Ages by years or years by ages, if the row at `line` is such a header."""
-    header = list(sheet.grid.loc[line])
+    header = [str(label) for label in sheet.grid.loc[line]]
     body = sheet.grid.loc[line + 1 :].head(1000).astype(object)
     body = body[(body.iloc[:, 1:] != "").any(axis=1)]
     if len(header) > 2 and not header[-1] and (body.iloc[:, -1] != "").all():
         header = ["", *header[:-1]]  # R writes no field above the row names.
     across = {i: label for i, label in enumerate(header) if i and label}
-    body = (
-        body[
-            [
-                bool(parse_label(x) or from_date(x)) or y[:1].isdigit()
-                for x, y in body.iloc[:, :2].to_numpy()
-            ]
-        ]
-        if across
-        else body
-    )
+    if across:
+        firsts = body.iloc[:, :2].to_numpy()
+        body = body[[bool(parse_label(x) or from_date(x)) or y[:1].isdigit() for x, y in firsts]]
     if not across or body.empty or not all(parse_label(x) or from_date(x) for x in across.values()):
         return None
     starts = [x[0] for x in map(parse_label, across.values()) if isinstance(x, tuple)]

@@ -55,7 +55,7 @@ def read_export(dictionary: Path, named: Path) -> Sheet:
         elif labels and options.get("missing character", "").lower() == "period":
             labels = labels | {".": ""}
         column = pd.concat([pd.Series({0: name}), grid[i].astype(object)])
-        columns[i] = relabelled(column, lambda code, labels=labels: labels.get(_code(code), code))
+        columns[i] = relabelled(column, lambda x, labels=labels: labels.get(_code(x), str(x)))
     sheet.grid = pd.DataFrame(columns)
     sheet.decimal = None if delimiter == ";" else "."
     sheet.inputs = {dictionary.name: hashlib.sha256(content).hexdigest(), **sheet.inputs}

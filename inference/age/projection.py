@@ -81,7 +81,8 @@ class Projector:
 
     def run(self, coverage: np.ndarray, herd: bool = True, every: int = 1) -> dict[str, np.ndarray]:
         draws = {name: values[::every] for name, values in self.draws.items()}
-        return _compiled(self.link)(draws, self.data | {"coverage": coverage, "herd": herd})
+        link: Any = self.link  # It is frozen, and so hashable.
+        return _compiled(link)(draws, self.data | {"coverage": coverage, "herd": herd})
 
     def doses(self, coverage: np.ndarray) -> np.ndarray:
         """Doses given to both sexes by the end of each year."""

@@ -65,7 +65,7 @@ def coverage_path(
             ]
             seen = [0 * nodes, *(_by_age(part, nodes) for _, part in surveys)]
             wanted[:, i] = np.column_stack([np.interp(years, when, x) for x in np.transpose(seen)])
-            wanted[np.ix_(years > when[-1], [i], nodes > 18)] = 0
+            wanted[:, i][np.outer(years > when[-1], nodes > 18)] = 0
         level = (programme.girls, programme.boys)[i] if programme else None
         if programme and level is not None:
             # Cohorts that were past this age at the start carry on as they were.

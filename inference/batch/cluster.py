@@ -31,7 +31,7 @@ def as_finished(
             distributed.LocalCluster(
                 n_workers=min(workers or os.cpu_count() or 1, len(jobs)),
                 threads_per_worker=1,
-                dashboard_address=None,
+                dashboard_address=None,  # pyright: ignore[reportArgumentType]
                 silence_logs=logging.ERROR,
             )
         )

@@ -78,6 +78,7 @@ class Chains:
     root: np.ndarray
     rng: np.random.Generator
     step_size: float = 0.5
+    _drawn: tuple[np.ndarray, ...] = ()
 
     def compile(self) -> None:
         self._block(self.positions[0], np.zeros(2, np.uint32), self._tuner(), 0, 1, None)
@@ -94,11 +95,16 @@ class Chains:
     ) -> tuple[np.ndarray, dict[str, np.ndarray]]:
         """Positions shaped (chain, draw, size), and the sampler's statistics."""
         origins = self.positions
-        z, _, statistics = self._advance(count, thin, None, report)
+        z, gradients, statistics = self._advance(count, thin, None, report)
+        self._drawn = z, gradients
         columns = enumerate(STATISTICS.items())
         named = {name: statistics[..., i].astype(kind) for i, (name, kind) in columns}
         named["step_size"] = np.full(z.shape[:2], self.step_size)
         return origins[:, None] + z @ self.root.T, named
+
+    def learn(self) -> None:
+        """Correct the metric from the last draws, which a further try would otherwise waste."""
+        self.root = self.root @ _correction(*self._drawn)
 
     def _advance(
         self,

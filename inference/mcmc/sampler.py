@@ -37,8 +37,9 @@ class Effort:
         target = 1 - (1 - self.target) / 4
         ess = min(found.min_ess_bulk, found.min_ess_tail)
         longer = max(2.5 * MIN_ESS / max(ess, 1), 2 if found.max_r_hat > MAX_R_HAT else 1)
+        near = not found.divergences and found.max_r_hat < 1.05  # Its draws give a good metric.
         return Effort(
-            (100, 200, 400, 150),
+            (100,) if near else (100, 200, 400, 150),
             target if found.divergences else max(self.target, 0.9),
             min(MAX_THIN, math.ceil(self.thin * longer)),
         )
@@ -90,6 +91,8 @@ def sample(problem: Problem, sampling: Sampling | None = None) -> Posterior:
                 problem, density, sampling, x, values, statistics, summary, record, timings, rng
             )
         effort = effort.raised(found)
+        if len(effort.windows) == 1:
+            chains.learn()
 
 
 def _labels(problem: Problem, density: Density, name: str) -> Any:

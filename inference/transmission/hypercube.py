@@ -22,7 +22,7 @@ def latin_hypercube(
     """
     pairs = [pair for text in constraints for pair in parse_constraint(text, list(priors))]
     laws = {name: Prior.parse(text).scipy() for name, text in priors.items()}
-    sampler, kept = stats.qmc.LatinHypercube(len(laws), seed=seed), []
+    sampler, kept = stats.qmc.LatinHypercube(len(laws), rng=seed), []
     for _ in range(_MOST_ROUNDS):
         levels = zip(laws.items(), sampler.random(count).T, strict=True)
         sets = pd.DataFrame({name: law.ppf(level) for (name, law), level in levels})

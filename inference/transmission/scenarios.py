@@ -32,7 +32,7 @@ class Projection:
     @property
     def failed(self) -> np.ndarray:
         arrays = jax.tree.leaves([dict(self.course), dict(self.settled), self.r_control])
-        return np.isnan(np.hstack([x.reshape(len(x), -1) for x in arrays])).any(axis=1)
+        return np.isnan(np.hstack([x.reshape(len(x), -1) for x in arrays])).sum(axis=1) > 0
 
 
 Pair = tuple[Projection, Projection]  # A scenario, and its baseline.

@@ -59,6 +59,6 @@ def _logistic_fit(basis: np.ndarray, y: np.ndarray, weight: np.ndarray) -> np.nd
     def loss(b: np.ndarray) -> tuple[float, np.ndarray]:
         logit = basis @ b
         value = weight @ (np.logaddexp(0, logit) - y * logit) + b @ b / 2
-        return value, basis.T @ (weight * (special.expit(logit) - y)) + b
+        return float(value), basis.T @ (weight * (special.expit(logit) - y)) + b
 
     return special.expit(basis @ optimize.minimize(loss, np.zeros(basis.shape[1]), jac=True).x)

@@ -70,23 +70,23 @@ def pool(rates: Rates, infected: Array) -> Array:
     return exposing.sum(axis=1) / _offered(rates).sum(axis=1)
 
 
-def _chances(rates: Rates, exposure: Array) -> tuple[Array, ...]:
-    """What one step does at each age. Every term is a probability, so states stay positive."""
-
-    def clearing(rate: Array) -> tuple[Array, Array]:
-        """The chance that an infection lasts the step, if present at its start or caught in it."""
-        x = jnp.broadcast_to(rate[:, None, :] * rates.step, exposure.shape)
-        return jnp.exp(-x), -jnp.expm1(-x) / x
-
-    caught, oral = (
-        -jnp.expm1(-b[:, None, None] * exposure * rates.step) for b in (rates.beta, rates.beta_oral)
+def _catching(rates: Rates, exposure: Array) -> tuple[Array, ...]:
+    """The chances of genital and of oral infection in one step, at each age."""
+    return tuple(
+        -jnp.expm1(-beta[:, None, None] * exposure * rates.step) @ rates.bands
+        for beta in (rates.beta, rates.beta_oral)
     )
-    terms = caught, *clearing(rates.clearance), oral, *clearing(rates.clearance_oral)
-    return tuple(term @ rates.bands for term in terms)
+
+
+def _lasting(rates: Rates) -> tuple[Array, ...]:
+    """At each site, the chances that an infection lasts a step: present at its start, or new."""
+    both = (x[:, None, :] * rates.step for x in (rates.clearance, rates.clearance_oral))
+    return tuple(term @ rates.bands for x in both for term in (jnp.exp(-x), -jnp.expm1(-x) / x))
 
 
 def _advance(rates: Rates, y: State, chances: tuple[Array, ...]) -> State:
-    caught, lasts, lasts_new, caught_oral, lasts_oral, lasts_new_oral = chances
+    """One step. Every term is a probability, so states stay positive."""
+    caught, caught_oral, lasts, lasts_new, lasts_oral, lasts_new_oral = chances
     immunity = rates.immunity.reshape(2, *(1,) * (caught.ndim - 1))
     lapsing, waning = (-jnp.expm1(-x * rates.step) for x in (rates.immunity_waning, rates.waning))
     new = (1 - y.infected - y.immune - y.protected) * caught
@@ -109,7 +109,7 @@ def _exposure(matrix: Array, partners_infected: Array) -> Array:
 
 def lifetime(rates: Rates, partners_infected: Array) -> State:
     """An unvaccinated cohort at every node of age, under a pool that does not change."""
-    chances = _chances(rates, _exposure(contacts(rates), partners_infected))
+    chances = _catching(rates, _exposure(contacts(rates), partners_infected)) + _lasting(rates)
     nobody = jnp.zeros(rates.partners.shape[:2])
 
     def older(y: State, at_this_age: tuple[Array, ...]) -> tuple[State, State]:
@@ -161,7 +161,7 @@ def simulate(rates: Rates, before: Array, coverage: Array, herd: Any = True) -> 
     `coverage` (time, sex, age) is the share ever vaccinated, and never falls within a cohort.
     Vaccination protects those not infected when they get it. Without `herd`, the pool stays put.
     """
-    matrix, start = contacts(rates), lifetime(rates, before)
+    matrix, lasting, start = contacts(rates), _lasting(rates), lifetime(rates, before)
     taken = rates.efficacy * coverage
     earlier = jnp.pad(taken[:-1, :, :-1], ((0, 0), (0, 0), (1, 0)))
     uptake = (taken[1:] - earlier) / jnp.maximum(1 - earlier, 1e-12)
@@ -171,7 +171,8 @@ def simulate(rates: Rates, before: Array, coverage: Array, herd: Any = True) -> 
         now = jnp.where(herd, pool(rates, y.infected), before)
         # The pool at mid-step, extrapolated so as to stay positive: second order in the step.
         middle = now * (1 + (now - previous) / (now + previous + 1e-100))
-        y = _advance(rates, State(*carry[0][..., :-1]), _chances(rates, _exposure(matrix, middle)))
+        chances = _catching(rates, _exposure(matrix, middle)) + lasting
+        y = _advance(rates, State(*carry[0][..., :-1]), chances)
         y = State(*jnp.pad(jnp.stack(y), ((0, 0), (0, 0), (0, 0), (1, 0))))
         reached = share[:, None, :]
         protected = y.protected + reached * (1 - y.infected - y.protected)
@@ -187,7 +188,7 @@ def simulate(rates: Rates, before: Array, coverage: Array, herd: Any = True) -> 
 
 def reproduction_number(rates: Rates, protected: Array) -> Array:
     """Per generation, for each row of `protected` (row, sex, age), were that profile to last."""
-    _, lasts, lasts_new, *_ = _chances(rates, jnp.ones_like(rates.partners))
+    lasts, lasts_new, *_ = _lasting(rates)
     decay = jnp.pad(jnp.cumsum(jnp.log(lasts[:, 0]), axis=-1), ((0, 0), (1, 0)))
     later = jnp.tri(decay.shape[1] - 1, decay.shape[1]) == 0  # (step of infection, node)
     alive = jnp.exp(jnp.where(later[None], decay[:, None, :] - decay[:, 1:, None], -jnp.inf))

@@ -41,7 +41,9 @@ def solve_backward(age: Numeric, rates: Rates, breaks: Numeric = None) -> tuple[
         t1=age,
         dt0=0.01,
         y0=jnp.array([0.0, rates(age * (1 - 1e-12))[3], 0.0, 0.0]),
-        stepsize_controller=diffrax.PIDController(rtol=1e-10, atol=1e-22, jump_ts=jumps),
+        stepsize_controller=diffrax.ClipStepSizeController(
+            diffrax.PIDController(rtol=1e-10, atol=1e-22), jump_ts=jumps
+        ),
         max_steps=100_000,
     )
     return solution.ys[0, 3], -solution.ys[0, 2]

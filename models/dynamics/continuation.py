@@ -49,7 +49,7 @@ def endemic_branch(
         return None
 
     point = np.append(start, float(system.values[parameter]))
-    share = top = infected @ point
+    share = top = float(infected @ point)
     step = 0.0
     while share > _LEAST_INFECTED:
         found = correct(point, share * (1 - step))

@@ -13,7 +13,7 @@ def page(run: Run) -> Page:
     answers = [f"By leave-one-out cross-validation, {ranking.verdict(table)}"]
     scored = table.dropna(subset="aic")
     if len(scored):
-        answers.append(f"By AIC, {scored.model[scored.aic.idxmin()]} is best.")
+        answers.append(f"By AIC, {scored.model.iloc[scored.aic.argmin()]} is best.")
     if improper := list(scored.model[scored.proper_optimum == 0]):
         answers.append(
             f"The likelihood has no proper optimum for {listing(improper)}: an AIC there is only "

@@ -82,7 +82,7 @@ def _ratio(value: float) -> str:
 def _frontier(figure: Figure, table: pd.DataFrame, currency: str) -> None:
     axes, efficient = figure.subplots(), table.dropna(subset="icer").sort_values("icer")
     axes.plot(efficient.cancers_averted, efficient.cost, color=drawing.GREY, lw=1)
-    for i, row in enumerate(table.itertuples()):
+    for i, (_, row) in enumerate(table.iterrows()):
         style = {"color": drawing.colour(i), "label": row.scenario}
         axes.plot(row.cancers_averted, row.cost, drawing.marker(i), **style)
     axes.set(xlabel="Cancers averted per 100,000", ylabel=f"Extra cost ({currency})")

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -122,7 +123,7 @@ def _cancer_fall(ending: pd.DataFrame, headline: str) -> str:
     )
 
 
-def _defined(row: pd.Series, show: Callable[[float], str]) -> str:
+def _defined(row: Any, show: Callable[[float], str]) -> str:
     """A table's cell for a result that needs some infection in the baseline."""
     return "no infection in the baseline" if math.isnan(row["q50"]) else cell(row, show)
 

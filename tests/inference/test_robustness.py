@@ -38,7 +38,7 @@ save_run(Run("study", "Later", {{"converged": True}}), "out", lambda run: {stop}
     done = subprocess.run([sys.executable, "-Bc", script], cwd=tmp_path, capture_output=True)
     assert done.returncode == -signal.SIGKILL or b"File too large" in done.stderr
     assert load_run(tmp_path / "out").title == "Earlier"
-    assert list(tmp_path.rglob("run.json")) == [tmp_path / "out" / "run.json"] or "disk" in stop
+    assert list(tmp_path.rglob("run.json")) == [tmp_path / "out" / "run.json"]
 
 
 @pytest.mark.slow
