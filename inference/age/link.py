@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 import pandas as pd
@@ -21,6 +22,7 @@ from .options import CancerLink
 OLDEST = 85  # Rates are modelled for single ages below this.
 SURVEYED_COHORT = 1960  # Cohorts from here on are exposed as the transmission model says.
 UNVACCINATED_COHORT = 1985  # The fit takes the table's cohorts to be unvaccinated.
+_RAMP = 2.0  # Years.
 
 
 class Pathways(NamedTuple):
@@ -73,7 +75,10 @@ def link_data(cells: pd.DataFrame, steps: int) -> tuple[dict[str, np.ndarray], T
 def pathways(link: CancerLink, theta: Variables, data: Variables, prevalence: Array) -> Pathways:
     """Both pathways, scaled so that the last period has the sampled rate and HPV share."""
     p = -theta["promotion"]
-    other, response = cancer.responses(OLDEST, p, -p * jnp.exp(p * theta["sojourn_time"]))
+    response = cancer.response(OLDEST, p, -p * jnp.exp(p * theta["sojourn_time"]))
+    # Other causes, tobacco above all, begin in youth too. Were they to act from birth, the
+    # age curve alone would seem to tell the two pathways apart.
+    other = response @ jax.nn.sigmoid((np.arange(OLDEST) + 0.5 - theta["other_onset"]) / _RAMP)
     period = jnp.exp(data["period_basis"] @ theta["period_slope"])
     exposure = jnp.exp(data["exposure_basis"] @ theta["exposure_slope"])
     unrelated = period * (data["cell_ages"] @ other)

@@ -31,7 +31,8 @@ For each sex, activity group and age, with S = 1 - I - R - V:
 effective_n estimate ~ Binomial(effective_n, I or O)"""
 _CANCER = """
 cases ~ NegativeBinomial(person_years h, overdispersion)
-h = r period_effect g(age) + r_hpv exposure_effect(cohort) (prevalence * g')(age)
+h = r period_effect (onset * g')(age) + r_hpv exposure_effect(cohort) (prevalence * g')(age)
+onset rises from 0 to 1 around the age other_onset
 g is the two-stage hazard with r = 1, and * is convolution over the cohort's life"""
 
 

@@ -129,6 +129,7 @@ def _cancer_unknowns() -> list[Unknown]:
             "HPV-positive tumours, in the table's last period",
             _UNIT,
         ),
+        Unknown("other_onset", Prior.parse("normal(18, 6)"), "age at which other causes begin"),
         Unknown("recent_rate", own["central_rate"].prior, "crude rate per 100,000 then", POSITIVE),
         *(own[name] for name in ("promotion", "sojourn_time", "overdispersion")),
         Unknown(

@@ -31,13 +31,22 @@ class Mode:
         """How many standard deviations away `position` is."""
         return float(np.linalg.norm(np.linalg.solve(self.root, position - self.position)))
 
+    def holds(self, position: np.ndarray, height: float) -> bool:
+        """Whether a point is on this peak's slope: near it, and as high as its Gaussian says."""
+        distance = self.distance(position)
+        expected = self.height - distance**2 / 2
+        return self.proper and distance < 3 and abs(height - expected) < 0.1 * distance**2 + 1e-6
+
 
 def find_modes(objective: Objective, starts: np.ndarray, scale: np.ndarray) -> list[Mode]:
     """The distinct peaks reached from the rows of `starts`, highest first.
 
     `scale` is each coordinate's rough range. Starts where the density is zero are passed over.
     """
-    peaks = [_climb(objective, x, scale) for x in starts if np.isfinite(objective(x)[0])]
+    peaks: list[Mode] = []
+    for start in starts:
+        if np.isfinite(objective(start)[0]) and (peak := _climb(objective, start, scale, peaks)):
+            peaks.append(peak)
     modes: list[Mode] = []
     for peak in sorted(peaks, key=lambda peak: -peak.height):
         if all(mode.distance(peak.position) > 1 for mode in modes):
@@ -45,8 +54,22 @@ def find_modes(objective: Objective, starts: np.ndarray, scale: np.ndarray) -> l
     return modes
 
 
-def _climb(objective: Objective, start: np.ndarray, scale: np.ndarray) -> Mode:
+def _climb(
+    objective: Objective, start: np.ndarray, scale: np.ndarray, known: list[Mode]
+) -> Mode | None:
+    """The peak above `start`, or None if the way there leads up one that is known."""
     axes = np.diag(scale)
+
+    def stop_if_known(intermediate_result: optimize.OptimizeResult) -> None:
+        position, height = start + scale * intermediate_result.x, -intermediate_result.fun
+        if any(mode.holds(position, height) for mode in known):
+            raise StopIteration
+
+    def rough_curvature(z: np.ndarray) -> np.ndarray:
+        """By one-sided differences, at half the cost. It only steers: the gradients are exact."""
+        here = loss(z)[1]
+        rows = np.array([loss(z + step)[1] - here for step in 1e-7 * np.eye(len(z))])
+        return np.clip(rows + rows.T, -1e100, 1e100) / 2e-7
 
     def loss(z: np.ndarray) -> tuple[float, np.ndarray]:
         height, gradient = objective(start + scale * z)
@@ -58,11 +81,14 @@ def _climb(objective: Objective, start: np.ndarray, scale: np.ndarray) -> Mode:
         loss,
         np.zeros_like(start),
         jac=True,
-        hess=lambda z: _curvature(objective, start + scale * z, axes, 1e-6),
+        hess=rough_curvature,
+        callback=stop_if_known,
         method="trust-exact",
         options={"gtol": 1e-5, "maxiter": MAX_ITERATIONS, "max_trust_radius": 10},
     )
     position = start + scale * result.x
+    if any(mode.holds(position, -result.fun) for mode in known):
+        return None
     # A second pass, along the axes that the first one finds, resolves a narrow ridge.
     values = np.ones_like(start)
     for step in (1e-6, 1e-3):

@@ -25,6 +25,7 @@ STATISTICS = {
     "n_steps": int,
     "diverging": bool,
 }
+Draws = tuple[np.ndarray, dict[str, np.ndarray]]
 
 
 @lru_cache(maxsize=32)
@@ -78,7 +79,6 @@ class Chains:
     root: np.ndarray
     rng: np.random.Generator
     step_size: float = 0.5
-    _drawn: tuple[np.ndarray, ...] = ()
 
     def compile(self) -> None:
         self._block(self.positions[0], np.zeros(2, np.uint32), self._tuner(), 0, 1, None)
@@ -90,21 +90,14 @@ class Chains:
             if 0 < number < len(windows) - 1:
                 self.root = self.root @ _correction(z, gradients)
 
-    def draw(
-        self, count: int, thin: int, report: Callable[[float], None]
-    ) -> tuple[np.ndarray, dict[str, np.ndarray]]:
+    def draw(self, count: int, thin: int, report: Callable[[float], None]) -> Draws:
         """Positions shaped (chain, draw, size), and the sampler's statistics."""
         origins = self.positions
-        z, gradients, statistics = self._advance(count, thin, None, report)
-        self._drawn = z, gradients
+        z, _, statistics = self._advance(count, thin, None, report)
         columns = enumerate(STATISTICS.items())
         named = {name: statistics[..., i].astype(kind) for i, (name, kind) in columns}
         named["step_size"] = np.full(z.shape[:2], self.step_size)
         return origins[:, None] + z @ self.root.T, named
-
-    def learn(self) -> None:
-        """Correct the metric from the last draws, which a further try would otherwise waste."""
-        self.root = self.root @ _correction(*self._drawn)
 
     def _advance(
         self,
@@ -181,3 +174,12 @@ def _correction(z: np.ndarray, gradients: np.ndarray) -> np.ndarray:
     of_gradients = covariance(gradients)
     half = power(of_gradients, 0.5)
     return power(of_gradients, -0.5) @ power(half @ covariance(z) @ half, 0.25)
+
+
+def halved(earlier: Draws, later: Draws) -> Draws:
+    """Every second draw of two runs of the same chains, end to end. No divergence is lost."""
+    x, statistics = jax.tree.map(lambda *parts: np.concatenate(parts, axis=1), earlier, later)
+    kept = {name: values[:, 1::2] for name, values in statistics.items()}
+    for name in ("n_steps", "diverging"):
+        kept[name] = kept[name] + statistics[name][:, ::2]
+    return x[:, 1::2], kept

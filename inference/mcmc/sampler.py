@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import asdict, dataclass
+from functools import partial
 from typing import Any
 
 import jax
@@ -13,7 +14,7 @@ from ..options import Sampling
 from .density import Density, density_of
 from .diagnostics import MAX_R_HAT, MIN_ESS, Diagnostics, diagnose, summarise
 from .modes import Mode
-from .nuts import Chains
+from .nuts import Chains, halved
 from .posterior import Posterior
 from .problem import Problem
 from .search import as_objective, generator, overdispersed, search
@@ -34,12 +35,13 @@ class Effort:
 
     def raised(self, found: Diagnostics) -> "Effort":
         """Smaller steps against divergences; longer runs against slow mixing."""
-        target = 1 - (1 - self.target) / 4
         ess = min(found.min_ess_bulk, found.min_ess_tail)
+        if not found.divergences and ess > MIN_ESS / 2 and 2 * self.thin <= MAX_THIN:
+            return Effort((), self.target, 2 * self.thin)  # A near miss: go on as far again.
+        target = 1 - (1 - self.target) / 4
         longer = max(2.5 * MIN_ESS / max(ess, 1), 2 if found.max_r_hat > MAX_R_HAT else 1)
-        near = not found.divergences and found.max_r_hat < 1.05  # Its draws give a good metric.
         return Effort(
-            (100,) if near else (100, 200, 400, 150),
+            (100, 200, 400, 150),
             target if found.divergences else max(self.target, 0.9),
             min(MAX_THIN, math.ceil(self.thin * longer)),
         )
@@ -69,15 +71,18 @@ def sample(problem: Problem, sampling: Sampling | None = None) -> Posterior:
 
     names = [unknown.name for unknown in problem.unknowns]
     names += [name for name in density.deterministics if not density.dims(name)]
-    effort, attempts = Effort(target=problem.target_accept), []
+    effort, attempts, drawn = Effort(target=problem.target_accept), [], None
     while True:
         stage = f"Sampling, try {len(attempts) + 1}" if attempts else "Sampling"
         with timed(timings, "sampling"):
             progress(stage, 0)
-            chains.warm_up(effort.windows, effort.target)
-            x, statistics = chains.draw(
-                sampling.draws, effort.thin, lambda share, stage=stage: progress(stage, share)
-            )
+            report = partial(progress, stage)
+            if drawn is None or effort.windows:
+                chains.warm_up(effort.windows, effort.target)
+                drawn = chains.draw(sampling.draws, effort.thin, report)
+            else:
+                drawn = halved(drawn, chains.draw(sampling.draws, effort.thin // 2, report))
+            x, statistics = drawn
         with timed(timings, "diagnostics"):
             flat = density.evaluate(names, x.reshape(-1, density.size), data)
             values = {k: v.reshape(*x.shape[:2], *v.shape[1:]) for k, v in flat.items()}
@@ -91,8 +96,6 @@ def sample(problem: Problem, sampling: Sampling | None = None) -> Posterior:
                 problem, density, sampling, x, values, statistics, summary, record, timings, rng
             )
         effort = effort.raised(found)
-        if len(effort.windows) == 1:
-            chains.learn()
 
 
 def _labels(problem: Problem, density: Density, name: str) -> Any:

@@ -8,16 +8,15 @@ from ..arrays import Numeric
 from ..cancer import tsce
 
 
-def responses(years: int, p: Numeric, q: Numeric) -> tuple[Array, Array]:
-    """Rates with r = 1, for each single year of age below `years`.
+def response(years: int, p: Numeric, q: Numeric) -> Array:
+    """(age, age at initiation): rates with r = 1, by single years of age below `years`.
 
-    First from initiation at every age; then the matrix (age, year of age when infected) for
-    initiation while infected, which multiplies a cohort's prevalence by age.
+    It multiplies a cohort's exposure by age, such as its prevalence of infection.
     """
     ages = np.arange(float(years))
     lifelong = tsce.mean_hazard(ages, ages + 1, 1.0, p, q)
     lag = np.subtract.outer(np.arange(years), np.arange(years))
-    return lifelong, jnp.where(lag >= 0, jnp.diff(lifelong, prepend=0.0)[np.maximum(lag, 0)], 0)
+    return jnp.where(lag >= 0, jnp.diff(lifelong, prepend=0.0)[np.maximum(lag, 0)], 0)
 
 
 def by_cohort(prevalence: Array, response: Array) -> Array:

@@ -15,7 +15,7 @@ from hpvfit.inference.mcmc.batches import over_draws
 from hpvfit.models.age import transmission
 
 LINK = CancerLink()
-TRUTH = {"ongoing_weight": 0.35, "recent_rate": 12.0, "promotion": 0.2, "sojourn_time": 55.0}
+TRUTH = {"ongoing_weight": 0.35, "recent_rate": 12.0, "promotion": 0.2, "sojourn_time": 38.0}
 
 
 @pytest.fixture(scope="module")

@@ -59,7 +59,8 @@ def test_without_age_or_activity_it_is_the_two_sex_model():
 
 def test_constant_prevalence_gives_the_plain_hazard_and_cohorts_keep_their_history():
     p, q = -0.2, 1e-5
-    lifelong, response = cancer.responses(85, p, q)
+    ages, response = np.arange(85.0), cancer.response(85, p, q)
+    lifelong = tsce.mean_hazard(ages, ages + 1, 1.0, p, q)
     assert response @ np.full(85, 0.3) == pytest.approx(0.3 * lifelong)
     # One cohort, born in year 10, is infected from 20 on: its hazard starts 20 years late.
     prevalence = np.zeros((100, 85))
