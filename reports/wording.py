@@ -22,9 +22,16 @@ def number(value: float) -> str:
     return text.replace("-", "−")
 
 
+def rounded(value: float) -> str:
+    """Three significant figures at any size, for projected counts."""
+    return number(float(f"{value:.3g}"))
+
+
 def percent(share: float) -> str:
     if not math.isfinite(share):
         return "–"
+    if 0 < share < 5e-5:
+        return "under 0.01%"
     digits = 0 if abs(share) < 5e-5 or abs(share) == 1 else 2 if abs(share) < 0.01 else 1
     return f"{100 * share:z.{digits}f}%".replace("-", "−")
 

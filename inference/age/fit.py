@@ -69,6 +69,10 @@ def fit_age_model(
         run.tables["explorer"], run.record["explorer"] = projection.explore(projector)
     run.tables["impact"] = projection.impact_table(found, projector.years)
     run.tables["outcomes"] = projection.outcome_table(found, projector.years)
+    run.notes.append(
+        "Elimination and herd protection are likely to be overstated: the model spreads vaccine "
+        "evenly, has no small core of very active people, and leaves out sex between men."
+    )
     failures = int(np.isnan(np.hstack(jax.tree.leaves(found))).any(axis=1).sum())
     if failures:
         text = f"The solver failed for {failures:,} draws, which are left out."
@@ -135,7 +139,7 @@ def _run(
         replicated["cases"] = draw_counts(
             posterior.rng, fitted["expected_cases"], draws["overdispersion"][:, None]
         )
-    run = posterior.to_run(kind, title, replicated, judged=["r0", *["relative_risk"] * bool(table)])
+    run = posterior.to_run(kind, title, replicated, judged=["r0"])
     run.tables["surveys"] = _compared(targets, replicated["estimate"])
     if table and trends:
         expected, spread = fitted["expected_cases"], draws["overdispersion"][:, None]

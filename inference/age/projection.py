@@ -162,7 +162,8 @@ def explore(projector: Projector) -> tuple[pd.DataFrame, dict[str, Any]]:
 
     table = grid_table(["coverage_female", "coverage_male"], 5, outcomes)
     when = f"in {projector.years[-1]}, with the new coverage from {start}"
-    return table, {"draws": len(none["r_control"]), "when": when, "against": "no vaccination"}
+    against = f"no vaccination ever, so they include the effect of doses before {start}"
+    return table, {"draws": len(none["r_control"]), "when": when, "against": against}
 
 
 def impact_table(found: Mapping[str, Draws], years: np.ndarray) -> pd.DataFrame:

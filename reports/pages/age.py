@@ -11,7 +11,7 @@ from ...inference.age.options import CURRENT, NONE
 from ...inference.runs.run import Run
 from .. import drawing
 from ..page import Block, Chart, Page, Table
-from ..wording import cell, estimate, number, percent, probability, quantity, sentence, span
+from ..wording import cell, estimate, percent, probability, quantity, rounded, sentence, span
 from . import cancer, sampling
 
 _PEOPLE = {"female": "women", "male": "men"}
@@ -92,7 +92,7 @@ def _answers(run: Run, mark: str) -> list[str]:
             f"{probability(row.probability_of_elimination.iloc[0])}."
         )
         if link:
-            averted = estimate(row.loc["cumulative_cancers_averted"], unit=" cancers")
+            averted = estimate(row.loc["cumulative_cancers_averted"], rounded, " cancers")
             text += f" {mark}It averts {averted} in {_PEOPLE[link['sex']]}, at this site alone."
         answers.append(text)
     answers.append(f"R0 is {estimate(run.summary.loc['r0'])}.")
@@ -100,8 +100,8 @@ def _answers(run: Run, mark: str) -> list[str]:
         low, high = (run.tables["hpv_share"].iloc[i] for i in (0, -1))
         answers.append(
             f"{mark}The cancers depend on the HPV-positive share of tumours, which is an input: "
-            f"{CURRENT.lower()} averts {number(low.q50)} if it is {percent(low.hpv_share)}, and "
-            f"{number(high.q50)} if it is {percent(high.hpv_share)}. Counts assume "
+            f"{CURRENT.lower()} averts {rounded(low.q50)} if it is {percent(low.hpv_share)}, and "
+            f"{rounded(high.q50)} if it is {percent(high.hpv_share)}. Counts assume "
             f"{link['cohort_size']:,.0f} people of each sex in every cohort."
         )
     if test := run.record.get("validation"):
@@ -125,7 +125,7 @@ def _outcomes(run: Run) -> pd.DataFrame:
     }
     columns = {
         scenario: {
-            label: cell(row.loc[key], "{:.0f}".format if key == "peak_year" else number)
+            label: cell(row.loc[key], "{:.0f}".format if key == "peak_year" else rounded)
             for key, label in names.items()
             if key in row.index
         }

@@ -48,7 +48,8 @@ def page(run: Run) -> Page:
 
 def data_sentence(run: Run) -> str:
     table = run.record["table"]
-    kind = "simulated cases" if run.record["simulated"] else "cases"
+    simulated = run.record.get("simulated") or run.record.get("simulated_cancer")
+    kind = "simulated cases" if simulated else "cases"
     return (
         f"{table['cases']:,.0f} {kind} in {table['cells']:,} cells, at ages "
         "{:g}–{:g} in {:g}–{:g}".format(*table["ages"], *table["years"])

@@ -7,7 +7,7 @@ import pandas as pd
 from ...inference.intervals import INTERVAL
 from ...inference.runs.run import Run
 from ..page import Explorer
-from ..wording import cell, number, percent, probability, quantity, sentence
+from ..wording import cell, percent, probability, quantity, rounded, sentence
 
 _SLIDERS = {"coverage_female": "Girls vaccinated", "coverage_male": "Boys vaccinated"}
 _LABELS = {
@@ -41,7 +41,7 @@ def _outcome(name: str, part: pd.DataFrame) -> dict[str, Any]:
     if name == "probability_of_elimination":
         texts, most = [probability(x) for x in part.q50], 1
     else:
-        style = percent if name.startswith("prevalence") else number
+        style = percent if name.startswith("prevalence") else rounded
         texts = [cell(row, style) for _, row in part.iterrows()]
     places = (100 * (values - least) / ((most - least) or 1)).round(1).tolist()
     return {

@@ -8,11 +8,12 @@ import pytest
 
 from hpvfit.data import bundled
 from hpvfit.data.nhanes import age_inputs, read_age_inputs
-from hpvfit.inference import AgeOptions, CancerLink, Sampling, fit_age_model, simulate_table
+from hpvfit.inference import AgeOptions, CancerLink, fit_age_model, simulate_table
 from hpvfit.inference.age import model, projection, setting
 from hpvfit.inference.age.options import CURRENT, NONE
 from hpvfit.inference.mcmc.batches import over_draws
 from hpvfit.models.age import transmission
+from hpvfit.reports import publish
 
 LINK = CancerLink()
 TRUTH = {"ongoing_weight": 0.35, "recent_rate": 12.0, "promotion": 0.2, "sojourn_time": 38.0}
@@ -79,7 +80,8 @@ def test_halving_the_step_moves_no_headline_figure_by_1_percent(given, usual):
 
 
 @pytest.mark.study
-def test_simulated_data_recover_r0_relative_risk_and_cancers_averted(given, usual):
+@pytest.mark.timeout(3600)
+def test_simulated_data_recover_r0_relative_risk_and_cancers_averted(given, usual, tmp_path):
     (inputs, table), (theta, problem, found) = given, usual
     structure, rng = problem.structure, np.random.default_rng(0)
     latent = over_draws(structure.latent)(theta, problem.data)
@@ -91,19 +93,19 @@ def test_simulated_data_recover_r0_relative_risk_and_cancers_averted(given, usua
     run = fit_age_model(
         replace(inputs, prevalence=surveys),
         AgeOptions(validate_to=None, scenarios=[]),
-        Sampling(draws=400),
         table=replace(table, cells=cells),
     )
     outcomes = run.tables["outcomes"].set_index(["scenario", "quantity"])
     averted = "cumulative_cancers_averted"
+    publish(run, tmp_path / "out")
+    assert "ILLUSTRATION" in (tmp_path / "out" / "report.html").read_text("utf-8")
     assert run.converged
     for row, truth in [
         (run.summary.loc["r0"], found[NONE]["r_control"][0, 0]),
         (run.summary.loc["relative_risk"], latent["relative_risk"][0]),
         (outcomes.loc[CURRENT, averted], found[CURRENT][averted][0, -1]),
     ]:
-        print(truth, row[["q2.5", "q50", "q97.5"]].tolist())
-        assert row["q2.5"] < truth < row["q97.5"] < 6 * row["q2.5"]
+        assert row["q2.5"] < truth < row["q97.5"] < 6 * row["q2.5"], (truth, row)
 
 
 @pytest.mark.slow

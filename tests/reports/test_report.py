@@ -33,3 +33,8 @@ def test_a_figure_shows_its_table(small_fit):
 )
 def test_numbers(value, text):
     assert wording.number(value) == text
+
+
+def test_projections_claim_no_false_precision():
+    assert wording.rounded(763_058.03) == "763,000"
+    assert [wording.percent(x) for x in (0, 7e-8, 0.0503)] == ["0%", "under 0.01%", "5.0%"]
