@@ -1,5 +1,6 @@
 """The commands, gathered. Each imports what it needs when it runs, so that --help is instant."""
 
+import gc
 import os
 import sys
 from importlib.metadata import version
@@ -61,6 +62,7 @@ def _hpvfit(
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command, and exit with its status."""
+    gc.set_threshold(100_000)  # Imports and tracing make millions of lasting objects.
     try:
         with reporting():
             app(arguments, prog_name="hpvfit")
