@@ -1,5 +1,6 @@
 """The three tables that the age-structured model needs, computed from NHANES or read from files."""
 
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -100,7 +101,9 @@ def read_age_inputs(folder: str | Path) -> AgeInputs:
     tables, inputs = {}, {}
     for name, columns in COLUMNS.items():
         sheet = next(iter(read_sheets(Path(folder) / f"{name}.csv").values()))
-        grid, decimal = sheet.grid.astype(object), "," if sheet.delimiter == ";" else "."
+        grid = sheet.grid.astype(object)
+        points = any(re.fullmatch(r"\d*\.\d+", str(x)) for x in grid.to_numpy().ravel())
+        decimal = "," if sheet.delimiter == ";" and not points else "."
         header = next(
             (line for line, row in grid.iterrows() if find_column("sex", list(row))), None
         )

@@ -69,6 +69,13 @@ def test_a_cohort_never_loses_its_vaccination(given):
     assert not path[-1, 0].any() and path[-1, 1].any()
 
 
+@pytest.mark.parametrize("mark", ".,")
+def test_inputs_with_semicolons(given, tmp_path, mark):
+    for path in given[0].save(tmp_path).iterdir():
+        path.write_text(path.read_text().replace(",", ";").replace(".", mark))
+    assert read_age_inputs(tmp_path).behaviour.equals(given[0].behaviour)
+
+
 @pytest.mark.slow
 def test_halving_the_step_moves_no_headline_figure_by_1_percent(given, usual):
     for name, fine in projected(given, 4)[2].items():
