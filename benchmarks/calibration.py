@@ -12,7 +12,7 @@ from hpvfit.inference import (
 
 
 def check(label: str, model: Problem, replicates: int, truth: Problem | None = None) -> None:
-    run = check_calibration(model, replicates, Sampling(draws=500), truth=truth)
+    run = check_calibration(model, replicates, Sampling(draws=800, chains=2), truth=truth)
     table = run.tables["summary"]
     print(
         f"{label}: {table.passed.sum()} of {len(table)} pass; coverage {table.coverage.min():.3f} "

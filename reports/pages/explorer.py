@@ -20,8 +20,9 @@ _LABELS = {
 def block(run: Run) -> Explorer:
     table, about = run.tables["explorer"], run.record["explorer"]
     names = list(table.columns[: list(table.columns).index("quantity")])
+    ranges = "intervals" if run.record.get("calibrated", True) else "prior ranges"
     caption = (
-        f"Try other coverages: outcomes {about['when']}. Medians with 95% intervals from "
+        f"Try other coverages: outcomes {about['when']}. Medians with 95% {ranges} from "
         f"{about['draws']} of the draws, so they can differ a little from the tables."
     )
     if table.quantity.str.contains("cancers").any():

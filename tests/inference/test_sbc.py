@@ -9,7 +9,7 @@ from hpvfit.inference import CancerOptions, Sampling, cancer_model, check_calibr
 from hpvfit.inference.sbc import judge
 from hpvfit.reports import render
 
-SHORT = Sampling(draws=250, chains=2)
+SHORT = Sampling(draws=800, chains=2)
 
 
 @pytest.mark.parametrize(
