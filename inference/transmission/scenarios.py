@@ -103,6 +103,8 @@ def impacts(pair: Pair, headline: str, threshold: float | None) -> dict[str, np.
         for event in ("infection", "cancer")
         if event in after.events
     }
+    if not any(np.any(each.events.get("cancer", 0) > 0) for each in pair):
+        found.pop("cancers_averted", None)  # Its cancer rate is 0, so it says nothing of cancer.
     found |= {f"{k}_change": (x - before.course[k])[:, -1] for k, x in after.course.items()}
     course = after.course[headline]
     below = course <= (course[:, :1] / 10 if threshold is None else threshold)
