@@ -4,6 +4,7 @@ import io
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
+from textwrap import fill
 from typing import Any
 
 import matplotlib
@@ -139,4 +140,6 @@ def tornado(figure: Figure, table: pd.DataFrame, by: list[str], value: str, labe
         rows(axes, top.parameter)
         axes.tick_params(labelsize=8)
         *names, last = map(str, keys)
-        axes.set(title="\n".join([*names, sentence(quantity(last))]), xlabel=label)
+        axes.set(
+            title="\n".join([*(fill(x, 22) for x in names), sentence(quantity(last))]), xlabel=label
+        )

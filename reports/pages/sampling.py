@@ -100,10 +100,11 @@ def model(run: Run) -> list[Block]:
 def methods(run: Run) -> str:
     record = run.record
     last = record["attempts"][-1]
+    warm_up = [sum(each["windows"]) for each in record["attempts"] if each["windows"]][-1]
     thinned = f", keeping one transition in {last['thin']}" if last["thin"] > 1 else ""
     return (
         f"We sampled the posterior with the No-U-Turn sampler in hpvfit: {record['chains']} chains "
-        f"of {record['draws']:,} draws after {sum(last['windows'])} of warm-up{thinned} "
+        f"of {record['draws']:,} draws after {warm_up} of warm-up{thinned} "
         f"(seed {record['seed']}). The largest R-hat was {record['max_r_hat'] or math.nan:.3f}, "
         f"the least bulk effective sample size was {record['min_ess_bulk'] or 0:,.0f}, and "
         f"{record['divergences']} draws diverged. Estimates are posterior medians with "
