@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from .intervals import INTERVAL, quantiles
+from .intervals import interval
 
 Outcomes = Mapping[str, np.ndarray]
 
@@ -19,7 +19,7 @@ def grid_table(
     for levels in itertools.product(np.arange(steps + 1) / steps, repeat=len(names)):
         setting = dict(zip(names, map(float, levels), strict=True))
         for name, draws in outcomes(setting).items():
-            found = [draws.mean()] * 3 if draws.dtype == bool else quantiles(draws).values()
-            bounds = dict(zip(INTERVAL, map(float, found), strict=True))
+            # The interval of a single value is that value.
+            bounds = interval(draws.mean(keepdims=True) if draws.dtype == bool else draws)
             rows.append(setting | {"quantity": name} | bounds)
     return pd.DataFrame(rows)

@@ -14,3 +14,8 @@ def quantiles(draws: np.ndarray, names: Sequence[str] = INTERVAL) -> dict[str, n
     missing = np.isnan(draws)
     function = np.nanquantile if missing.any() and not missing.all() else np.quantile
     return dict(zip(names, function(draws, levels, axis=0, method=method), strict=True))
+
+
+def interval(draws: np.ndarray) -> dict[str, float]:
+    """`quantiles` of one scalar's draws, for a row of a table."""
+    return {name: float(x) for name, x in quantiles(draws).items()}

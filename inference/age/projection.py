@@ -12,7 +12,7 @@ from jax import Array
 from ...data.registry.standardise import standardising_matrix
 from ...models.age import cancer, transmission
 from ..explorer import Outcomes, grid_table
-from ..intervals import quantiles
+from ..intervals import interval, quantiles
 from ..mcmc.batches import over_draws
 from ..mcmc.problem import Variables
 from . import setting
@@ -193,9 +193,7 @@ def outcome_table(found: Mapping[str, Draws], years: np.ndarray) -> pd.DataFrame
             )
         chance = {"probability_of_elimination": float((last["r_control"] < 1).mean())}
         rows += [
-            {"scenario": name, "quantity": key}
-            | {k: float(x) for k, x in quantiles(draws).items()}
-            | chance
+            {"scenario": name, "quantity": key} | interval(draws) | chance
             for key, draws in last.items()
         ]
     return pd.DataFrame(rows)

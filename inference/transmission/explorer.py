@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...data.registry.standardise import PER
 from ..explorer import Outcomes, grid_table
 from .ensemble import Ensemble
 from .options import TransmissionOptions
-from .scenarios import PER
+from .scenarios import eliminates
 
 DRAWS = 500
 
@@ -42,7 +43,7 @@ def explore(
         if "cancer" in baseline:
             cancers = changed.trajectory(now, years)[2]["cancer"]
             found["cancers_averted_per_100000"] = PER * (baseline["cancer"] - cancers)[:, -1]
-        gone = (changed.reproduction_number() < 1) & ~changed.endemic(state)
+        gone = eliminates(changed, state, changed.reproduction_number())
         return found | {"probability_of_elimination": gone}
 
     about = {"draws": draws.count, "when": "in the long run"}

@@ -7,13 +7,13 @@ import jax
 import numpy as np
 import pandas as pd
 
-from ..intervals import quantiles
+from ...data.registry.standardise import PER
+from ..intervals import interval, quantiles
 from ..runs.run import Caution
 from .ensemble import Ensemble
 from .options import BASELINE, Scenario, TransmissionOptions
 
 Draws = Mapping[str, np.ndarray]
-PER = 100_000
 _NOTHING = 1e-12  # An output that is 0 but for rounding.
 
 
@@ -69,10 +69,14 @@ def project(options: TransmissionOptions, sampled: Draws) -> dict[str, Pair]:
     return pairs
 
 
-def _ending(draws: Ensemble, start: np.ndarray, course: Draws, events: Draws) -> Projection:
+def eliminates(draws: Ensemble, settled: np.ndarray, r_control: np.ndarray) -> np.ndarray:
     """Elimination needs R below 1, and no endemic state left over from a backward bifurcation."""
+    return (r_control < 1) & ~draws.endemic(settled)
+
+
+def _ending(draws: Ensemble, start: np.ndarray, course: Draws, events: Draws) -> Projection:
     (state, settled), r_control = draws.equilibrium(), draws.reproduction_number()
-    eliminated = (r_control < 1) & ~draws.endemic(state)
+    eliminated = eliminates(draws, state, r_control)
     unstable, infected = draws.unstable(state), draws.endemic(start)
     return Projection(course, events, settled, r_control, eliminated, unstable, infected)
 
@@ -143,8 +147,7 @@ def _reduction(pair: Pair, quantity: str) -> np.ndarray:
 
 def _rows(scenario: str, outcomes: Draws) -> list[dict]:
     return [
-        {"scenario": scenario, "quantity": name}
-        | {k: float(x) for k, x in quantiles(draws).items()}
+        {"scenario": scenario, "quantity": name} | interval(draws)
         for name, draws in outcomes.items()
     ]
 
