@@ -74,7 +74,11 @@ def cancer(label: str, likelihood: str, samplers: list[str]) -> None:
     cold, warm = (process(ours, cache / "ours")[0] for _ in range(2))
     run = load_run("out")
     ess, seconds = run.record["min_ess_bulk"], run.record["timings"]["sampling"]
-    print(f"{label}, {likelihood}: ESS {ess:.0f} in {seconds:.2f} s; {cold=:.1f}, {warm=:.1f}")
+    searched = seconds + run.record["timings"]["mode"]
+    print(
+        f"{label}, {likelihood}: ESS {ess:.0f} in {seconds:.2f} s, {searched:.2f} with the search "
+        f"for modes; {cold:.1f} s cold, {warm:.1f} warm"
+    )
     for sampler in samplers:
         command = [*PLAIN, sampler, likelihood, "table.npz", "peer.nc"]
         (first, _), (second, text) = (process(command, cache / sampler) for _ in range(2))
@@ -82,7 +86,8 @@ def cancer(label: str, likelihood: str, samplers: list[str]) -> None:
         more = ess / peer["ess"]
         print(
             f"  {sampler}: ESS {peer['ess']:.0f} in {peer['sampling']:.1f} s; {first:.1f} s cold, "
-            f"{second:.1f} warm. Ratios: sampling {more * peer['sampling'] / seconds:.1f}, cold "
+            f"{second:.1f} warm. Ratios: sampling {more * peer['sampling'] / seconds:.1f}, with "
+            f"the search {more * peer['sampling'] / searched:.1f}, cold "
             f"{more * first / cold:.1f}, warm {more * second / warm:.1f}; "
             + agreement(peer, run.idata.posterior)
         )

@@ -1,5 +1,6 @@
 """The commands, gathered. Each imports what it needs when it runs, so that --help is instant."""
 
+import atexit
 import gc
 import os
 import sys
@@ -62,7 +63,10 @@ def _hpvfit(
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command, and exit with its status."""
-    gc.set_threshold(100_000)  # Imports and tracing make millions of lasting objects.
+    # Imports and tracing make millions of lasting objects. Searching them for garbage takes
+    # seconds, as they are made and again at exit.
+    gc.set_threshold(500_000)
+    atexit.register(gc.freeze)
     try:
         with reporting():
             app(arguments, prog_name="hpvfit")

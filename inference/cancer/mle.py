@@ -14,7 +14,7 @@ from ..mcmc.density import density_of
 from ..mcmc.diagnostics import scalars
 from ..mcmc.modes import Mode
 from ..mcmc.problem import Problem
-from ..mcmc.search import as_objective, generator, search
+from ..mcmc.search import as_objective, first_guesses, generator, search
 from ..runs.run import Caution, Run
 from . import tables
 
@@ -37,7 +37,7 @@ class Optimum:
 def optimum(problem: Problem, seed: int) -> Optimum:
     density = density_of(problem)
     objective = as_objective(density.likelihood_gradient, jax.device_put(dict(problem.data)))
-    modes = search(problem, density, objective, generator(problem, seed))
+    modes = search(objective, first_guesses(problem, density, generator(problem, seed)))
     best = modes[0]
     # The delta method: each quantity's slope along the axes of the Wald ellipsoid.
     step = 1e-4

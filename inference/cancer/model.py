@@ -15,7 +15,7 @@ from ..likelihoods import count_data, observe_counts
 from ..mcmc.problem import Problem, Variables, wrap_jax
 from ..priors import overridden
 from .hazards import HAZARDS, infection_mean
-from .layout import Layout, cell_labels, knot_spans, lay_out, midpoints
+from .layout import Layout, cell_labels, knot_spans, lay_out, midpoints, span
 from .options import CancerOptions
 
 
@@ -29,6 +29,7 @@ class CancerStructure:
         for name, value in wrap_jax(self.derived)(theta, data).items():
             pm.Deterministic(name, value)
         pm.Deterministic("hazard", wrap_jax(self.curve)(theta, data), dims="age")
+        pm.Deterministic("curve", wrap_jax(self.log_shape)(theta, data), dims="age_group")
         log_mean = wrap_jax(self.log_mean)(theta, data)
         pm.Deterministic("expected_cases", pm.math.exp(log_mean), dims="cell")
         observe_counts(log_mean, theta.get("overdispersion"), data)
@@ -56,6 +57,11 @@ class CancerStructure:
         """Incidence per 100,000 by exact age, in the reference period and cohort."""
         return PER * HAZARDS[self.hazard].exact(self.parameters(theta, data), data)
 
+    def log_shape(self, theta: Variables, data: Variables) -> Array:
+        """The log of each age group's rate over the central rate, with no effects."""
+        values = self.parameters({**theta, "central_rate": PER}, data)
+        return jnp.log(HAZARDS[self.hazard].mean(values, data))
+
     def log_mean(self, theta: Variables, data: Variables) -> Array:
         """The log of each cell's expected count (Brouwer 2016, eq. 10)."""
         values, mean = self.parameters(theta, data), HAZARDS[self.hazard].mean
@@ -63,10 +69,11 @@ class CancerStructure:
         effect = jnp.concatenate(slopes) @ data["effect_basis"] if slopes else 0.0
         if self.on == "r":
             # The rate factorises, so the hazard is needed once an age group, not once a cell.
-            log_rate = by_cell(jnp.log(mean(values, data)), data) + effect
+            log_rate = by_cell(jnp.log(mean(values, data)) + data["curve_offset"], data) + effect
         else:
             values[self.on] = values[self.on] * jnp.exp(effect)
             log_rate = jnp.log(mean(values, {x: by_cell(data[x], data) for x in ("start", "end")}))
+            log_rate += by_cell(data["curve_offset"], data)
         return log_rate + data["log_person_years"]
 
 
@@ -104,6 +111,8 @@ def build(
     data["log_person_years"] = np.log(cells.person_years.to_numpy())
     data |= HAZARDS[options.hazard].prepare(data, layout.age, prevalence)
     coords = {"cell": cell_labels(cells), "age": data["ages"]}
+    coords["age_group"] = list(map(span, data["start"], data["end"]))
+    data["curve_offset"] = np.zeros(len(data["start"]))
     coords |= {"age_span": knot_spans(layout.age)} if layout.age else {}
     coords |= {f"{axis}_span": layout.spans(axis) for axis in layout.splines}
     if layout.splines:
@@ -118,6 +127,7 @@ def build(
         coords,
         _equations(options, layout),
         start={"central_rate": PER * cells.cases.sum() / cells.person_years.sum()},
+        curve_unknowns=options.shape_names,
     )
     return problem, layout
 

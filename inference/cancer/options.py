@@ -109,6 +109,11 @@ class CancerOptions(Options):
         """With a free age curve and both effects, the linear trend could belong to either."""
         return self.hazard == "spline" and self.effects == "both"
 
+    @property
+    def shape_names(self) -> tuple[str, ...]:
+        """The unknowns that bend the age curve. The log rate is linear in a spline's."""
+        return tuple(each.name for each in _SHAPES[self.hazard] if each.dim is None)
+
     def default_unknowns(self) -> list[Unknown]:
         slopes = [
             Unknown(

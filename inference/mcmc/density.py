@@ -37,10 +37,22 @@ class Density:
     def dims(self, name: str) -> tuple[str, ...]:
         return tuple(self._model.named_vars_to_dims.get(name, ()))
 
+    def coordinates(self, names: Sequence[str]) -> np.ndarray:
+        """Which of a position's coordinates belong to the named unknowns."""
+        return np.repeat([name in names for name in self._shapes], np.diff(self._ends, prepend=0))
+
+    def unsheared(self, y: Array, data: Data) -> Array:
+        """The position that `y` stands for: itself, unless the data hold a shear (shear.py)."""
+        return y + data["shear"] @ self._curve(y, data)["curve"] if "shear" in data else y
+
+    @cached_property
+    def _curve(self) -> Function:
+        return jax.jit(self.function(["curve"]))
+
     @cached_property
     def log_posterior(self) -> Function:
         function = self._to_jax([self._model.logp()])
-        return lambda x, data: function(x, data)[0]
+        return lambda y, data: function(self.unsheared(y, data), data)[0]
 
     @cached_property
     def pointwise(self) -> Function:
@@ -50,7 +62,9 @@ class Density:
 
     @cached_property
     def posterior_gradient(self) -> Function:
-        return jax.jit(jax.value_and_grad(self.log_posterior))
+        """The log posterior, its gradient, and the unsheared position."""
+        both = jax.value_and_grad(self.log_posterior)
+        return jax.jit(lambda y, data: (*both(y, data), self.unsheared(y, data)))
 
     @cached_property
     def likelihood_gradient(self) -> Function:

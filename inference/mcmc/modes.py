@@ -31,6 +31,11 @@ class Mode:
         """How many standard deviations away `position` is."""
         return float(np.linalg.norm(np.linalg.solve(self.root, position - self.position)))
 
+    def root_given(self, fixed: np.ndarray) -> np.ndarray:
+        """A root of the covariance when the coordinates marked in `fixed` stay as they are."""
+        triangle = np.linalg.qr(np.linalg.inv(self.root)[:, ~fixed], mode="r")
+        return np.eye(len(fixed))[:, ~fixed] @ np.linalg.inv(triangle)
+
     def holds(self, position: np.ndarray, height: float) -> bool:
         """Whether a point is on this peak's slope: near it, and as high as its Gaussian says."""
         distance = self.distance(position)

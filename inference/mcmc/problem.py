@@ -53,6 +53,8 @@ class Problem:
 
     `start` holds first guesses for the search for the mode; others begin at the prior's median.
     `target_accept` is the acceptance rate to try first: higher suits a curved posterior.
+    `curve_unknowns` act on the data through the model's variable `curve` alone, to which the model
+    adds the data `curve_offset`. The sampler uses that to straighten the posterior (shear.py).
     """
 
     structure: Structure
@@ -62,6 +64,7 @@ class Problem:
     equations: str
     start: Mapping[str, float] = field(default_factory=dict)
     target_accept: float = 0.8
+    curve_unknowns: tuple[str, ...] = ()
 
     def pymc(self) -> pm.Model:
         """A new PyMC model, which any PyMC sampler accepts.

@@ -1,50 +1,60 @@
 """The fast path: mode, Laplace metric, NUTS, and more careful tries where that is not enough."""
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from typing import Any
-
-import jax
-import numpy as np
 
 from ...data.errors import InputError
 from ...data.progress import progress, timed
 from ..options import Sampling
 from .density import Density, density_of
 from .diagnostics import MAX_R_HAT, MIN_ESS, Diagnostics, diagnose, summarise
+from .jumps import proposal_for
 from .modes import Mode
 from .nuts import Chains, halved
 from .posterior import Posterior
 from .problem import Problem
-from .search import as_objective, generator, overdispersed, search
+from .search import as_objective, first_guesses, generator, overdispersed
+from .shear import straightened, with_shear
 
-ATTEMPTS = 4
+ATTEMPTS = 4  # And one more where there are jumps to try.
 MAX_THIN = 10
 MAX_VALUES = 500_000_000  # Draws times observations: 2 GB of pointwise log likelihoods.
-_LEAST_MASS = math.log(0.02)
+_NOTABLE, _NEGLIGIBLE = 0.02, 1e-4  # A mode's mass, against the heaviest's.
 
 
 @dataclass(frozen=True)
 class Effort:
-    """Warm-up windows, the acceptance rate aimed at, and transitions for each kept draw."""
+    """Warm-up windows, the acceptance rate aimed at, and transitions for each kept draw.
+
+    `method` is "gaussian" (NUTS that leans on a Gaussian), "jumps" (the same, but for an age
+    curve's unknowns, which jump) or "leapfrog" (plain NUTS, with jumps too if there is a curve).
+    """
 
     windows: tuple[int, ...] = (30, 70, 50)
     target: float = 0.8
     thin: int = 1
+    method: str = "gaussian"
 
-    def raised(self, found: Diagnostics) -> "Effort":
-        """Smaller steps against divergences; longer runs against slow mixing."""
+    def raised(self, found: Diagnostics, can_jump: bool = False) -> "Effort":
+        """Jumps or smaller steps against divergences; longer runs against slow mixing."""
         ess = min(found.min_ess_bulk, found.min_ess_tail)
         if not found.divergences and ess > MIN_ESS / 2 and 2 * self.thin <= MAX_THIN:
-            return Effort((), self.target, 2 * self.thin)  # A near miss: go on as far again.
+            return replace(self, windows=(), thin=2 * self.thin)  # A near miss: go as far again.
+        if can_jump and self.method == "gaussian":
+            return _JUMPS
         target = 1 - (1 - self.target) / 4
         longer = max(2.5 * MIN_ESS / max(ess, 1), 2 if found.max_r_hat > MAX_R_HAT else 1)
         return Effort(
-            (100, 200, 400, 150),
+            (50, 150, 300, 100),
             target if found.divergences else max(self.target, 0.9),
             min(MAX_THIN, math.ceil(self.thin * longer)),
+            "leapfrog",
         )
+
+
+_JUMPS = Effort((30, 100, 150, 50), 0.9, 1, "jumps")
 
 
 def sample(problem: Problem, sampling: Sampling | None = None) -> Posterior:
@@ -56,46 +66,64 @@ def sample(problem: Problem, sampling: Sampling | None = None) -> Posterior:
     with timed(timings, "compile"):
         density = density_of(problem)
         _refuse_excess(problem, density, sampling)
-        data = jax.device_put(dict(problem.data))
-        objective = as_objective(density.posterior_gradient, data)
-        objective(np.zeros(density.size))
+        guesses, data = first_guesses(problem, density, rng), with_shear(problem, density)
+        density.posterior_gradient(guesses[0], data)
     progress("Finding the mode")
     with timed(timings, "mode"):
-        peaks = search(problem, density, objective, rng)
-        modes = _weighty(peaks)
-    starts = overdispersed(modes, sampling.chains, objective, rng)
-    chains = Chains(density, data, starts, modes[0].root, rng)
-    progress("Compiling the sampler")
-    with timed(timings, "compile"):
-        chains.compile()
+        data, peaks = straightened(problem, density, data, guesses)
+        modes, rivals = _weighty(peaks, _NOTABLE), _weighty(peaks, _NEGLIGIBLE)
+        objective = as_objective(density.posterior_gradient, data)
+        starts = overdispersed(modes, sampling.chains, objective, rng)
+    bending, best = density.coordinates(problem.curve_unknowns), modes[0]
+    propose = partial(proposal_for, bending, rivals, guesses) if bending.any() else None
+
+    def chains_for(method: str, earlier: Chains | None) -> Chains:
+        """Chains that go on from the earlier ones, and keep what those have learned if they can."""
+        if earlier and method == "leapfrog" and earlier.root.shape[1] == density.size:
+            earlier.learn()
+            return replace(earlier, gaussian=False)
+        positions = earlier.positions if earlier else starts
+        new = Chains(density, data, positions, best.position, best.root, rng, method != "leapfrog")
+        if method == "jumps":
+            new.root = best.root_given(bending)
+        if propose and method != "gaussian":
+            new.propose, new.proposal = propose, propose(None)
+        return new
 
     names = [unknown.name for unknown in problem.unknowns]
     names += [name for name in density.deterministics if not density.dims(name)]
-    effort, attempts, drawn = Effort(target=problem.target_accept), [], None
+    effort = _JUMPS if propose and len(rivals) > 1 else Effort(target=problem.target_accept)
+    attempts, chains, drawn = [], None, None
     while True:
+        if effort.windows or chains is None:
+            chains, drawn = chains_for(effort.method, chains), None
+            progress("Compiling the sampler")
+            with timed(timings, "compile"):
+                chains.compile()
         stage = f"Sampling, try {len(attempts) + 1}" if attempts else "Sampling"
         with timed(timings, "sampling"):
             progress(stage, 0)
             report = partial(progress, stage)
-            if drawn is None or effort.windows:
+            if drawn is None:
                 chains.warm_up(effort.windows, effort.target)
                 drawn = chains.draw(sampling.draws, effort.thin, report)
             else:
                 drawn = halved(drawn, chains.draw(sampling.draws, effort.thin // 2, report))
             x, statistics = drawn
         with timed(timings, "diagnostics"):
-            flat = density.evaluate(names, x.reshape(-1, density.size), data)
+            flat = density.evaluate(names, x.reshape(-1, density.size), problem.data)
             values = {k: v.reshape(*x.shape[:2], *v.shape[1:]) for k, v in flat.items()}
             summary = summarise(values, {k: _labels(problem, density, k) for k in names})
             found = diagnose(summary, statistics["diverging"])
         attempts.append({**asdict(effort), **asdict(found)})
-        if found.converged or len(attempts) == ATTEMPTS or _hopeless(found, sampling, attempts):
+        spent = len(attempts) == ATTEMPTS + bool(propose)
+        if found.converged or spent or _hopeless(found, sampling, effort):
             higher = peaks[0].height - max(mode.height for mode in modes)
             record = {"attempts": attempts, "modes": len(modes), "higher_peak": bool(higher > 1)}
             return Posterior(
                 problem, density, sampling, x, values, statistics, summary, record, timings, rng
             )
-        effort = effort.raised(found)
+        effort = effort.raised(found, can_jump=bool(propose))
 
 
 def _labels(problem: Problem, density: Density, name: str) -> Any:
@@ -112,8 +140,8 @@ def _refuse_excess(problem: Problem, density: Density, sampling: Sampling) -> No
         )
 
 
-def _weighty(modes: list[Mode]) -> list[Mode]:
-    """The modes that hold 2% or more of the mass of the heaviest, heaviest first.
+def _weighty(modes: list[Mode], share: float) -> list[Mode]:
+    """The modes that hold `share` or more of the mass of the heaviest, heaviest first.
 
     Chains start in each of them, so that R-hat shows a posterior that one chain cannot cross.
     """
@@ -124,12 +152,12 @@ def _weighty(modes: list[Mode]) -> list[Mode]:
     kept: list[Mode] = []
     for mode in proper:
         mirrored = any(abs(mode.height - other.height) < 1e-4 for other in kept)
-        if mode.log_mass - proper[0].log_mass > _LEAST_MASS and not mirrored:
+        if mode.log_mass - proper[0].log_mass > math.log(share) and not mirrored:
             kept.append(mode)
     return kept
 
 
-def _hopeless(found: Diagnostics, sampling: Sampling, attempts: list[Any]) -> bool:
+def _hopeless(found: Diagnostics, sampling: Sampling, effort: Effort) -> bool:
     """Too few draws were asked for, or the chains sit in separate modes."""
     too_few = sampling.draws * sampling.chains <= MIN_ESS and not found.divergences
-    return too_few or (len(attempts) > 1 and found.max_r_hat > 1.3)
+    return too_few or (effort.method == "leapfrog" and found.max_r_hat > 1.3)

@@ -1,6 +1,7 @@
 """Where to look for a problem's modes, and where its chains start."""
 
 import hashlib
+from itertools import islice
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from .modes import Mode, Objective, find_modes
 from .problem import Problem
 
 STARTS = 6
+PRIOR_DRAWS = 200
 
 
 def generator(problem: Problem, seed: int) -> np.random.Generator:
@@ -26,30 +28,33 @@ def generator(problem: Problem, seed: int) -> np.random.Generator:
 
 def as_objective(gradient: Function, data: Data) -> Objective:
     def objective(x: np.ndarray) -> tuple[float, np.ndarray]:
-        value, slope = gradient(x, data)  # pyright: ignore[reportArgumentType]
+        value, slope, *_ = gradient(x, data)  # pyright: ignore[reportArgumentType]
         return float(value), np.asarray(slope)
 
     return objective
 
 
-def search(
-    problem: Problem, density: Density, objective: Objective, rng: np.random.Generator
-) -> list[Mode]:
-    """Modes reached from the first guess, and from points halfway between it and prior draws."""
-    guess = {
-        each.name: np.full(
-            (1, *problem.shape(each)), problem.start.get(each.name, each.prior.scipy().median())
-        )
-        for each in problem.unknowns
-    }
-    spread = density.positions(problem.prior_draws(100, rng))
-    first = density.positions(guess)[0]
-    first = np.where(np.isfinite(first), first, np.median(spread, axis=0))
-    starts = [first, *(first + (spread - np.median(spread, axis=0)) / 2)]
+def first_guesses(problem: Problem, density: Density, rng: np.random.Generator) -> np.ndarray:
+    """Positions: the problem's own guess, then draws from the priors."""
+    values = problem.prior_draws(PRIOR_DRAWS, rng)
+    for each in problem.unknowns:
+        values[each.name][0] = problem.start.get(each.name, each.prior.scipy().median())
+    guesses = density.positions(values)
+    guesses[0] = np.where(np.isfinite(guesses[0]), guesses[0], np.median(guesses[1:], axis=0))
+    return guesses
+
+
+def ranges(guesses: np.ndarray) -> np.ndarray:
+    """Each coordinate's interquartile range."""
+    return np.ptp(np.quantile(guesses, [0.25, 0.75], axis=0), axis=0)
+
+
+def search(objective: Objective, guesses: np.ndarray, count: int = STARTS) -> list[Mode]:
+    """Modes reached from the first guess, and from points halfway between it and the others."""
+    first, others = guesses[0], guesses[1:]
+    starts = [first, *(first + (others - np.median(others, axis=0)) / 2)]
     usable = (start for start in starts if np.isfinite(objective(start)[0]))
-    chosen = np.array([start for _, start in zip(range(STARTS), usable, strict=False)])
-    quartiles = np.quantile(spread, [0.25, 0.75], axis=0)
-    modes = find_modes(objective, chosen, quartiles[1] - quartiles[0])
+    modes = find_modes(objective, np.array(list(islice(usable, count))), ranges(guesses))
     if not modes:
         raise InputError(
             "the model gives these data zero probability at every starting point tried. "

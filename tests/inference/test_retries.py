@@ -10,7 +10,7 @@ from hpvfit.inference.mcmc.sampler import Effort
 def test_a_near_miss_goes_on_but_a_divergence_starts_afresh():
     assert Effort().raised(Diagnostics(False, 0, 600, 330, 1.004)) == Effort((), 0.8, 2)
     afresh = Effort().raised(Diagnostics(False, 1, 600, 330, 1.004))
-    assert afresh.windows and afresh.target > 0.8
+    assert afresh.windows and afresh.target > 0.8 and afresh.method == "leapfrog"
 
 
 def test_going_on_keeps_the_order_and_every_divergence():
