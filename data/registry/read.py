@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,7 @@ import pandas as pd
 
 from ..errors import InputError, unknown_name
 from ..ranges import Range
-from .columns import find_column
+from .columns import divides_people, find_column
 from .extract import FileSource, Selection, extract, open_records, require, within
 from .parse import parse_cells
 from .records import Records
@@ -99,8 +100,19 @@ def _read(records: Records, population: FileSource | None, selection: Selection)
     else:
         if "person_years" in records.roles:
             records.frame = records.frame.drop(columns=records.roles.pop("person_years"))
+        _note_undivided(files, selection)
         cells = _joined(records, extract(files[1], selection), selection)
     return _table(checked_cells(cells, records.sheet.name), files)
+
+
+def _note_undivided(files: list[Records], selection: Selection) -> None:
+    """A file with no column for a choice among people is trusted to hold those people alone."""
+    for key, each in product(filter(divides_people, selection.where), files):
+        if not find_column(key, list(each.frame.columns)):
+            each.notes.append(
+                f"{Path(each.sheet.name).name} has no {key} column, so all of it is taken to be "
+                f"of the chosen {key}. If it is not, the rates are wrong."
+            )
 
 
 def _table(cells: pd.DataFrame, files: list[Records]) -> RegistryTable:

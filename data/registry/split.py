@@ -4,11 +4,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+import pandas as pd
+
 from ..errors import InputError, unknown_name
 from . import strata
-from .columns import find_column
+from .columns import divides_people, find_column
 from .extract import FileSource, Selection, open_records
 from .read import read_records
+from .records import Records
 from .table import RegistryTable
 
 
@@ -28,14 +31,25 @@ def read_strata(
         if (name := find_column(key, known)) is None:
             raise InputError(f"{records.sheet.name}: {unknown_name('column', key, known[:40])}")
         names.append(name)
+    names = list(dict.fromkeys(names))
     chosen = strata.select(records, selection.where)
-    for values, rows in chosen.groupby(list(dict.fromkeys(names)), observed=True, sort=False):
-        labels = dict(zip(dict.fromkeys(names), map(str, values), strict=True))
-        # A case listing, which always comes with a population, takes its years from all its rows.
-        frame = rows if population is None else records.frame
-        part = replace(records, frame=frame, roles=dict(records.roles), notes=list(records.notes))
+    if population is not None:
+        _refuse_shared(chosen, names, open_records(population, selection, "person_years"))
+    for values in chosen[names].drop_duplicates().itertuples(index=False):
+        labels = dict(zip(names, map(str, values), strict=True))
+        # Every row stays: the widths of groups and the like are read from the whole file.
+        part = replace(records, roles=dict(records.roles), notes=list(records.notes))
         narrowed = replace(selection, where={**selection.where, **labels})
         try:
             yield labels, read_records(part, narrowed, population, splice)
         except InputError as error:
             yield labels, error
+
+
+def _refuse_shared(rows: pd.DataFrame, names: Sequence[str], population: Records) -> None:
+    for name in filter(divides_people, names):
+        if rows[name].nunique() > 1 and not find_column(name, list(population.frame.columns)):
+            raise InputError(
+                f"{population.sheet.name} has no {name} column, so each {name} would get the "
+                "whole population. Add that column, with the same labels as the cases have."
+            )

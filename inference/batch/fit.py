@@ -20,10 +20,14 @@ from ...data.registry.table import RegistryTable
 from ..cancer.options import CancerOptions
 from ..options import Sampling
 from ..runs.run import Caution, Run
-from ..runs.store import REPORT, save_run, write_run
+from ..runs.store import REPORT, check_output, save_run, write_run
 from .cluster import as_finished
 
 MARKER, FITS = ".hpvfit-batch", "fits"
+_TAKEN = set(
+    "stratum status reason cases cautions notes seconds folder central_age period_reference "
+    "cohort_reference name mean sd q2.5 q50 q97.5 ess_bulk ess_tail r_hat".split()
+)
 
 
 @dataclass
@@ -36,6 +40,11 @@ class Stratum:
     @property
     def title(self) -> str:
         return ", ".join(f"{name} = {label}" for name, label in self.labels.items())
+
+    @property
+    def columns(self) -> dict[str, str]:
+        """The labels, under names that the tables do not use themselves."""
+        return {f"by_{k}" if k in _TAKEN else k: label for k, label in self.labels.items()}
 
     @property
     def folder(self) -> str:
@@ -73,11 +82,7 @@ def fit_batch(
     (folder / FITS).mkdir(parents=True, exist_ok=True)
     (folder / MARKER).touch()
 
-    due = {
-        each.folder: each
-        for each in strata
-        if each.table and _stored(folder / each.folder).get("fingerprint") != each.fingerprint
-    }
+    due = {each.folder: each for each in strata if _is_due(each, folder)}
     jobs = {name: (each.table, options, sampling) for name, each in due.items()}
     timings: dict[str, float] = {}
     with timed(timings, "fits"):
@@ -91,6 +96,18 @@ def fit_batch(
     _unfinish(folder)
     write_run(run, folder)
     return run
+
+
+def _is_due(stratum: Stratum, folder: Path) -> bool:
+    """Whether to fit it: its fit is missing or stale, and a new one could be stored."""
+    place = folder / stratum.folder
+    if not stratum.table or _stored(place).get("fingerprint") == stratum.fingerprint:
+        return False
+    try:
+        check_output(place)
+    except InputError as error:
+        stratum.failure = str(error)
+    return not stratum.failure
 
 
 def _unfinish(folder: Path) -> None:
@@ -162,13 +179,16 @@ def _gathered(strata: list[Stratum], folder: Path) -> Run:
                 "status": "converged" if record["converged"] else "not converged",
                 "reason": " ".join(x["text"] for x in record["cautions"] if x["failed"]),
                 "cautions": " ".join(x["text"] for x in record["cautions"] if not x["failed"]),
+                "notes": " ".join(record["notes"]),
                 "seconds": sum(record["timings"].values()),
                 "folder": each.folder,
             }
             summary = spreadsheet.from_csv(folder / each.folder / "summary.csv", ["name"])
             keys = {"stratum": each.title, "status": row["status"]}
-            summaries.append(pd.DataFrame(each.labels | keys | dict(summary)))
-        rows.append(each.labels | row)
+            references = {f"{k}_reference": x for k, x in record["references"].items()}
+            references["central_age"] = record.get("central_age")
+            summaries.append(pd.DataFrame(each.columns | keys | dict(summary) | references))
+        rows.append(each.columns | row)
     fits = pd.DataFrame(rows)
     summary = (
         pd.concat(summaries, ignore_index=True) if summaries else pd.DataFrame(columns=["name"])

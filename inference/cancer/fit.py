@@ -65,6 +65,7 @@ def fit_cancer(
         run.notes.append("Maximum likelihood takes no account of the priors that were given.")
     run.record |= {
         "study": {"cancer": options.model_dump() | {"mle": mle}, "sampling": sampling.model_dump()},
+        "central_age": problem.data["ages"][len(problem.data["ages"]) // 2],
         "standard": "US 2000" if standard is None else "the standard given",
     }
     return run

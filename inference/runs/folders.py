@@ -1,6 +1,7 @@
 """Replace a folder or a file so that an interruption leaves the old one or the new one, whole."""
 
 import os
+import re
 import shutil
 import uuid
 from collections.abc import Iterator
@@ -10,6 +11,11 @@ from pathlib import Path
 
 def _beside(path: Path, suffix: str) -> Path:
     return path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.{suffix}")
+
+
+def is_staged(path: Path) -> bool:
+    """Whether this is what a killed `replace_text` leaves."""
+    return bool(re.fullmatch(r"\..+\.[0-9a-f]{8}\.partial", path.name)) and path.is_file()
 
 
 @contextmanager
@@ -35,7 +41,7 @@ def replacing(folder: Path) -> Iterator[Path]:
 
 def replace_text(path: Path, text: str) -> None:
     """Write one file of a stored run."""
-    staging = _beside(path.resolve().parent, "partial")
+    staging = _beside(path, "partial")
     try:
         staging.write_text(text, encoding="utf-8")
         _flush(staging)

@@ -14,7 +14,7 @@ import xarray as xr
 
 from ...data import spreadsheet
 from ...data.errors import InputError
-from .folders import replace_text, replacing
+from .folders import is_staged, replace_text, replacing
 from .run import Caution, Run
 
 FORMAT = 1
@@ -111,7 +111,7 @@ def _foreign(folder: Path) -> list[Path]:
     for path in sorted(folder.iterdir()):
         if path.name in parts and path.is_dir():
             found += _foreign(path)
-        elif path.name not in own | _CLUTTER or path.is_dir():
+        elif path.is_dir() or not (path.name in own | _CLUTTER or is_staged(path)):
             found.append(path)
     return found
 

@@ -28,6 +28,10 @@ def page(run: Run) -> Page:
         blocks.append(Table("Strata that converged: medians with 95% intervals", shown))
         doubted = sound[sound.cautions != ""][["stratum", "cautions"]]
         blocks.append(Table("Their cautions", doubted.rename(columns=str.title), folded=True))
+        if "notes" in sound and len(noted := sound[sound.notes != ""][["stratum", "notes"]]):
+            blocks.append(
+                Table("Notes on their data", noted.rename(columns=str.title), folded=True)
+            )
     if len(rest):
         reasons = rest[["stratum", "status", "reason"]].rename(columns=str.title)
         blocks.append(Table("Strata with no usable fit", reasons))

@@ -31,6 +31,24 @@ def test_strata_are_read_as_they_would_be_alone_and_a_bad_one_spoils_no_other(st
         pd.testing.assert_frame_equal(table.cells, read_table(strata, where={"region": name}).cells)
 
 
+def test_a_sparse_stratum_takes_its_widths_and_bounds_from_the_whole_file():
+    full = [("a", age, year, "0") for age in range(30, 60, 5) for year in range(2000, 2011)]
+    sparse = [("b", age, year, "<5") for age in (30, 40, 50) for year in (2000, 2005, 2010)]
+    table = pd.DataFrame(full + sparse, columns=["region", "age", "year", "cases"])
+    cells = list(read_strata(table.assign(person_years=1000), ["region"]))[1][1].cells
+    assert set(cells.age_end - cells.age_start) == {5}
+    assert set(cells.year_end - cells.year_start) == {1} and set(cells.cases_min) == {1}
+
+
+def test_two_sexes_never_share_one_population_silently(small_table):
+    people = small_table.drop(columns="cases")
+    cases = pd.concat(small_table.drop(columns="person_years").assign(sex=x) for x in "MF")
+    with pytest.raises(InputError, match="each sex would get the whole population"):
+        list(read_strata(cases, ["sex"], population=people))
+    alone = read_table(cases, where={"sex": "F"}, population=people)
+    assert any("has no sex column" in note for note in alone.notes)
+
+
 def test_a_folder_of_other_files_is_refused(strata, tmp_path):
     (tmp_path / "summary.csv").write_text("mine")
     with pytest.raises(InputError, match="not a batch"):
@@ -71,3 +89,18 @@ def test_a_batch_survives_a_killed_worker_and_resumes(strata, tmp_path, hpvfit):
     assert json.loads((out / "run.json").read_text())["fitted"] == 1
     assert "4 of 4 strata converged" in (out / "report.html").read_text()
     assert "'=south/../x" in (out / "summary.csv").read_text()
+
+
+def test_labels_outlive_clashing_names_and_a_blocked_fit_is_not_run(strata, tmp_path, monkeypatch):
+    def here(function, jobs, *_):
+        return [(name, function(*job)) for name, job in jobs.items()]
+
+    monkeypatch.setattr("hpvfit.inference.batch.fit.as_finished", here)
+    table = strata[strata.region.isin(["north", "east"])].rename(columns={"region": "status"})
+    run = fit_batch(table, ["status"], tmp_path / "out", OPTIONS)
+    fits, summary = run.tables["fits"], run.tables["summary"]
+    assert fits.by_status.tolist() == ["north", "east"] and set(summary.status) == {"converged"}
+    assert summary[["central_age", "period_reference"]].notna().all(axis=None)
+    (tmp_path / "out" / fits.folder[0] / "run.json").unlink()
+    again = fit_batch(table, ["status"], tmp_path / "out", OPTIONS)
+    assert again.record["fitted"] == 0 and "move that file away" in again.tables["fits"].reason[0]
