@@ -61,7 +61,9 @@ def _checked(problem: Problem, truth: Problem, replicates: int, sampling: Sampli
         progress("Fitting simulated data", i / replicates)
         theta = {name: each[i] for name, each in values.items()}
         with quietly():
-            posterior = sample(_simulated(problem, theta, rng), sampling)
+            # Replicates with equal data must not share their draws: their ranks would be linked.
+            own = sampling.model_copy(update={"seed": int(rng.integers(2**31))})
+            posterior = sample(_simulated(problem, theta, rng), own)
         unconverged += not posterior.diagnostics.converged
         for name in (each.name for each in problem.unknowns if each.name in theta):
             draws = posterior.flat(name)
