@@ -15,7 +15,7 @@ from .batches import over_draws
 from .problem import Problem
 
 Data = Mapping[str, Any]
-Function = Callable[[Array, Data], Any]
+Function = Callable[[Array | np.ndarray, Data], Any]
 
 
 class Density:

@@ -28,7 +28,7 @@ def generator(problem: Problem, seed: int) -> np.random.Generator:
 
 def as_objective(gradient: Function, data: Data) -> Objective:
     def objective(x: np.ndarray) -> tuple[float, np.ndarray]:
-        value, slope, *_ = gradient(x, data)  # pyright: ignore[reportArgumentType]
+        value, slope, *_ = gradient(x, data)
         return float(value), np.asarray(slope)
 
     return objective

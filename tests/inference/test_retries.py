@@ -22,3 +22,9 @@ def test_going_on_keeps_the_order_and_every_divergence():
     assert x.ravel().tolist() == [1, 3, 5]
     assert statistics["diverging"].tolist() == [[False, False, True]]
     assert statistics["n_steps"].tolist() == [[14, 14, 14]]
+
+
+def test_a_model_with_an_age_curve_tries_jumps_before_smaller_steps():
+    diverged = Diagnostics(False, 1, 600, 330, 1.004)
+    second = Effort().raised(diverged, can_jump=True)
+    assert [second.method, second.raised(diverged, can_jump=True).method] == ["jumps", "leapfrog"]
