@@ -14,12 +14,17 @@ Outcomes = Mapping[str, np.ndarray]
 def grid_table(
     names: Sequence[str], steps: int, outcomes: Callable[[dict[str, float]], Outcomes]
 ) -> pd.DataFrame:
-    """A row for each setting and outcome. An outcome that is true or false gives a probability."""
+    """A row for each setting and outcome. Failed draws are NaN, and are left out.
+
+    The draws of a `probability_` outcome are 0 or 1.
+    """
     rows = []
     for levels in itertools.product(np.arange(steps + 1) / steps, repeat=len(names)):
         setting = dict(zip(names, map(float, levels), strict=True))
         for name, draws in outcomes(setting).items():
             # The interval of a single value is that value.
-            bounds = interval(draws.mean(keepdims=True) if draws.dtype == bool else draws)
+            bounds = interval(
+                np.nanmean(draws, keepdims=True) if name.startswith("probability_") else draws
+            )
             rows.append(setting | {"quantity": name} | bounds)
     return pd.DataFrame(rows)

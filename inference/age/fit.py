@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import jax
 import numpy as np
 import pandas as pd
 
@@ -37,9 +36,8 @@ def age_model(
     link: CancerLink | None = None,
 ) -> Problem:
     """The model, unfitted. Print it to see its priors, or call `.pymc()` for the `pm.Model`."""
-    cells = None if table is None else _usable(read_table(table)).cells
-    link = None if table is None else link or CancerLink()
-    return build(inputs, inputs.prevalence, options or AgeOptions(), cells, link)[0]
+    table, link = _registry(table, link)
+    return build(inputs, inputs.prevalence, options or AgeOptions(), table and table.cells, link)[0]
 
 
 def fit_age_model(
@@ -52,8 +50,7 @@ def fit_age_model(
 ) -> Run:
     """Fit all surveys, and with `table` a registry too; then project each programme."""
     options, sampling = options or AgeOptions(), sampling or Sampling()
-    table = None if table is None else _usable(read_table(table))
-    link = None if table is None else link or CancerLink()
+    table, link = _registry(table, link)
     problem, trends = build(inputs, inputs.prevalence, options, table and table.cells, link)
     test = None if options.validate_to is None else _validate(inputs, options, sampling)
     posterior = sample(problem, sampling)
@@ -73,10 +70,14 @@ def fit_age_model(
         "Elimination and herd protection are likely to be overstated: the model spreads vaccine "
         "evenly, has no small core of very active people, and leaves out sex between men."
     )
-    failures = int(np.isnan(np.hstack(jax.tree.leaves(found))).any(axis=1).sum())
+    failures = int(np.any([projection.failed(each) for each in found.values()], axis=0).sum())
     if failures:
         text = f"The solver failed for {failures:,} draws, which are left out."
         run.cautions.append(Caution(text, "Look for priors that allow extreme rates."))
+    if table and (posterior.values["r0"] < 1).any():
+        text = "Some draws have R0 below 1, and so no infection that could cause the cancers."
+        run.cautions.append(Caution(text, "Do not use the cancer figures. Add surveys.", True))
+        run.record["converged"] = False
     if table:
         averted = found[CURRENT]["cumulative_cancers_averted"][:, -1]
         run.tables["hpv_share"] = projection.share_table(averted, draws["hpv_share"])
@@ -94,6 +95,12 @@ def fit_age_model(
         run.parts["validation"], run.tables["validation"] = test
         _judge(run)
     return run
+
+
+def _registry(
+    table: TableSource | None, link: CancerLink | None
+) -> tuple[RegistryTable | None, CancerLink | None]:
+    return (None, None) if table is None else (_usable(read_table(table)), link or CancerLink())
 
 
 def _usable(table: RegistryTable) -> RegistryTable:
@@ -177,7 +184,7 @@ def _validate(
     draws = {x.name: posterior.flat(x.name) for x in posterior.problem.unknowns}
     predicted = predict(draws, survey_data(inputs, later, options))
     replicated = draw_proportions(posterior.rng, predicted, later.effective_n.to_numpy())
-    return run, _compared(later, replicated).drop(columns="site")
+    return run, _compared(later, replicated)
 
 
 def _judge(run: Run) -> None:

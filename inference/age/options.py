@@ -80,6 +80,12 @@ class CancerLink(Options):
     cohort_size: float = Field(default=2_200_000, gt=0)
     doses: float = Field(default=2, gt=0)
 
+    @model_validator(mode="after")
+    def _whose(self) -> Self:
+        if self.site == "genital" and "sex" not in self.model_fields_set:
+            raise BadKey(("site",), 'a genital cancer needs sex = "female" or "male" too.')
+        return self
+
 
 class AgeOptions(Options):
     """Priors that replace the defaults, and programmes to set beside today's and none."""

@@ -128,7 +128,8 @@ def _compiled(link: CancerLink | None) -> Callable[[Any, Any], Any]:
 
 
 def scenarios(projector: Projector) -> dict[str, dict[str, np.ndarray]]:
-    """Every scenario's draws by year. Cancers averted are against no vaccination."""
+    """Every scenario's draws by year. Cancers averted are against no vaccination ever, and the
+    `extra` ones against current coverage."""
     current = projector.coverage()
     paths = {NONE: 0 * current, CURRENT: current}
     paths |= {each.name: projector.coverage(each) for each in projector.options.scenarios}
@@ -142,6 +143,10 @@ def scenarios(projector: Projector) -> dict[str, dict[str, np.ndarray]]:
         result["cumulative_cancers_averted_direct"] = direct
         result["cumulative_cancers_averted_herd"] = total - direct
         result["cumulative_doses"] = np.broadcast_to(projector.doses(paths[name]), total.shape)
+        if name not in (NONE, CURRENT):
+            for key in ("cancers_averted", "doses"):
+                whole = f"cumulative_{key}"
+                result[f"cumulative_extra_{key}"] = result[whole] - found[CURRENT][whole]
     return found
 
 
@@ -158,12 +163,21 @@ def explore(projector: Projector) -> tuple[pd.DataFrame, dict[str, Any]]:
         shown = {k: x[:, -1] for k, x in found.items() if k.startswith("prevalence_genital")}
         if projector.link:
             shown["cumulative_cancers_averted"] = (none["cases"] - found["cases"]).sum(axis=1)
-        return shown | {"probability_of_elimination": found["r_control"][:, -1] < 1}
+        return shown | {"probability_of_elimination": _eliminated(found)}
 
     table = grid_table(["coverage_female", "coverage_male"], 5, outcomes)
     when = f"in {projector.years[-1]}, with the new coverage from {start}"
     against = f"no vaccination ever, so they include the effect of doses before {start}"
     return table, {"draws": len(none["r_control"]), "when": when, "against": against}
+
+
+def _eliminated(result: Draws) -> np.ndarray:
+    """1 where the last year's reproduction number is below 1; NaN where the solver failed."""
+    return np.where(failed(result), np.nan, result["r_control"][:, -1] < 1)
+
+
+def failed(result: Draws) -> np.ndarray:
+    return np.isnan(np.hstack(list(result.values()))).sum(axis=1) > 0
 
 
 def impact_table(found: Mapping[str, Draws], years: np.ndarray) -> pd.DataFrame:
@@ -181,22 +195,24 @@ def outcome_table(found: Mapping[str, Draws], years: np.ndarray) -> pd.DataFrame
     for name, result in found.items():
         last = {quantity: draws[:, -1] for quantity, draws in result.items()}
         if "cases" in result:
-            cases = result["cases"]
-            # Without vaccination the cases level off, and rounding must not pick a later year.
-            last["peak_year"] = years[
-                (cases >= (1 - 1e-3) * cases.max(axis=1, keepdims=True)).argmax(axis=1)
-            ]
-        if "cases" in result and name != NONE:
-            averted = last["cumulative_cancers_averted"]
-            last["doses_per_cancer_averted"] = np.where(
-                averted > 0, last["cumulative_doses"] / np.maximum(averted, 1e-9), np.inf
-            )
-        chance = {"probability_of_elimination": float((last["r_control"] < 1).mean())}
+            last["peak_year"] = _peak_year(result["cases"], years)
+        for kind in ("", "extra_") if name != NONE else ():
+            if (averted := last.get(f"cumulative_{kind}cancers_averted")) is not None:
+                ratio = last[f"cumulative_{kind}doses"] / np.maximum(averted, 1e-9)
+                last[f"{kind}doses_per_cancer_averted"] = np.where(averted > 0, ratio, np.inf)
+        last = {key: np.where(failed(result), np.nan, draws) for key, draws in last.items()}
+        chance = {"probability_of_elimination": float(np.nanmean(_eliminated(result)))}
         rows += [
             {"scenario": name, "quantity": key} | interval(draws) | chance
             for key, draws in last.items()
         ]
     return pd.DataFrame(rows)
+
+
+def _peak_year(cases: np.ndarray, years: np.ndarray) -> np.ndarray:
+    """Infinite if they are still rising. If they level off, rounding must not pick a late year."""
+    first = years[(cases >= (1 - 1e-3) * cases.max(axis=1, keepdims=True)).argmax(axis=1)]
+    return np.where(first < years[-1], first, np.inf)
 
 
 def share_table(averted: np.ndarray, share: np.ndarray) -> pd.DataFrame:

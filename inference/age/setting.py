@@ -81,6 +81,12 @@ def coverage_path(
 
 
 def _by_age(part: pd.DataFrame, nodes: np.ndarray) -> np.ndarray:
+    for age in range(EDGES[0], 18):  # Otherwise an older group would stand in for them.
+        if not ((part.age_start <= age) & (age < part.age_end)).any():
+            raise InputError(
+                f"coverage.csv has no {part.sex.iloc[0]} row for age {age} in "
+                f"{part.year.iloc[0]:g}. Each year that it gives needs ages {EDGES[0]} to 17."
+            )
     middles = (part.age_start + part.age_end) / 2
     return np.interp(nodes, middles, part.coverage) * (nodes <= part.age_end.max())
 

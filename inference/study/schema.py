@@ -92,7 +92,16 @@ class TransmissionPart(Part, TransmissionOptions):
 
 
 class RegistryLink(TableChoice, CancerLink):
-    pass
+    @model_validator(mode="after")
+    def _same_sex(self) -> Self:
+        chosen = [
+            x for key in self.where if key.lower() in ("sex", "gender") for x in self.where[key]
+        ]
+        other = {"male": {"female", "women", "f"}, "female": {"male", "men", "m"}}[self.sex]
+        if chosen and ("sex" not in self.model_fields_set or other & set(map(str.lower, chosen))):
+            message = 'this chooses rows by sex. Set sex, "female" or "male", to match them.'
+            raise BadKey(("where",), message)
+        return self
 
 
 class AgePart(Part, AgeOptions):

@@ -43,7 +43,9 @@ def explore(
         if "cancer" in baseline:
             cancers = changed.trajectory(now, years)[2]["cancer"]
             found["cancers_averted_per_100000"] = PER * (baseline["cancer"] - cancers)[:, -1]
-        gone = eliminates(changed, state, changed.reproduction_number())
+        r_control = changed.reproduction_number()
+        failed = np.isnan(r_control) | np.isnan(state).any(axis=1)
+        gone = np.where(failed, np.nan, eliminates(changed, state, r_control))
         return found | {"probability_of_elimination": gone}
 
     about = {"draws": draws.count, "when": "in the long run"}

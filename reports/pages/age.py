@@ -29,15 +29,17 @@ _ILLUSTRATION = "ILLUSTRATION, from a simulated cancer table. "
 
 def page(run: Run) -> Page:
     mark = _ILLUSTRATION if run.record.get("simulated_cancer") else ""
+    counted = f" Cancers are those {_counted(run)}." if run.record["link"] else ""
     evidence: list[Block] = [
         Chart(
             "impact",
-            f"Each programme by year: medians with 95% bands. {mark and 'Cancer panels: ' + mark}",
+            f"Each programme by year: medians with 95% bands.{counted} "
+            f"{mark and 'Cancer panels: ' + mark}",
             "One panel for each outcome, with a line against calendar year for each programme.",
             partial(_impact, illustration=bool(mark)),
         ),
         Table(
-            f"{mark}By {run.record['model']['last_year']}: medians with 95% intervals",
+            f"{mark}By {run.record['model']['last_year']}: medians with 95% intervals.{counted}",
             _outcomes(run),
         ),
     ]
@@ -78,6 +80,11 @@ def _by_scenario(run: Run) -> dict[str, pd.DataFrame]:
     return {str(name): part.set_index("quantity") for name, part in groups}
 
 
+def _counted(run: Run) -> str:
+    first, last = run.record["table"]["ages"]
+    return f"at this site in {_PEOPLE[run.record['link']['sex']]} aged {first:g}-{last:g}"
+
+
 def _answers(run: Run, mark: str) -> list[str]:
     last, link, answers = run.record["model"]["last_year"], run.record["link"], []
     outcomes = _by_scenario(run)
@@ -93,7 +100,9 @@ def _answers(run: Run, mark: str) -> list[str]:
         )
         if link:
             averted = estimate(row.loc["cumulative_cancers_averted"], rounded, " cancers")
-            text += f" {mark}It averts {averted} in {_PEOPLE[link['sex']]}, at this site alone."
+            text += f" {mark}Against no vaccination ever, it averts {averted} {_counted(run)}."
+        if (key := "cumulative_extra_cancers_averted") in row.index:
+            text += f" Against current coverage, it averts {estimate(row.loc[key], rounded)}."
         answers.append(text)
     answers.append(f"R0 is {estimate(run.summary.loc['r0'])}.")
     if link:
@@ -118,14 +127,20 @@ def _outcomes(run: Run) -> pd.DataFrame:
         "standardised_incidence": "Standardised incidence per 100,000",
         "cases": "Cases a year",
         "peak_year": "Year when cases peak or level off",
-        "cumulative_cancers_averted": "Cancers averted",
+        "cumulative_cancers_averted": "Cancers averted, against no vaccination ever",
         "cumulative_cancers_averted_direct": "… directly",
         "cumulative_cancers_averted_herd": "… by herd protection",
         "doses_per_cancer_averted": "Doses per cancer averted",
+        "cumulative_extra_cancers_averted": "Cancers averted, against current coverage",
+        "extra_doses_per_cancer_averted": "Extra doses per extra cancer averted",
     }
+
+    def year(value: float) -> str:
+        return f"after {run.record['model']['last_year']}" if value == np.inf else f"{value:.0f}"
+
     columns = {
         scenario: {
-            label: cell(row.loc[key], "{:.0f}".format if key == "peak_year" else rounded)
+            label: cell(row.loc[key], year if key == "peak_year" else rounded)
             for key, label in names.items()
             if key in row.index
         }

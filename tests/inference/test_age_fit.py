@@ -6,12 +6,13 @@ import jax
 import numpy as np
 import pytest
 
-from hpvfit.data import bundled
+from hpvfit.data import InputError, bundled
 from hpvfit.data.nhanes import age_inputs, read_age_inputs
 from hpvfit.inference import AgeOptions, CancerLink, fit_age_model, simulate_table
 from hpvfit.inference.age import model, projection, setting
 from hpvfit.inference.age.options import CURRENT, NONE
 from hpvfit.inference.mcmc.batches import over_draws
+from hpvfit.inference.study.schema import RegistryLink
 from hpvfit.models.age import transmission
 from hpvfit.reports import publish
 
@@ -121,3 +122,45 @@ def test_the_shipped_estimates_are_what_the_survey_files_give(given, real_data):
     for name in ("prevalence", "coverage", "behaviour"):
         shipped, made = (getattr(x, name).select_dtypes("number") for x in (given[0], fresh))
         assert shipped.to_numpy() == pytest.approx(made[shipped.columns].to_numpy(), rel=1e-4)
+
+
+def test_a_programme_is_also_set_against_current_coverage(usual):
+    found, years = usual[2], np.arange(2006, 2101)
+    table = projection.outcome_table(found, years).set_index(["scenario", "quantity"]).q50
+    fewer = (found[CURRENT]["cases"] - found["80% of both"]["cases"]).sum()
+    more = table["80% of both", "cumulative_doses"] - table[CURRENT, "cumulative_doses"]
+    assert table["80% of both", "cumulative_extra_cancers_averted"] == pytest.approx(fewer)
+    assert table["80% of both", "extra_doses_per_cancer_averted"] == pytest.approx(more / fewer)
+
+
+def test_outcomes_leave_out_failed_draws_and_take_no_horizon_for_a_peak():
+    def result(*cases):
+        return {"r_control": np.full((2, 3), 0.5), "cases": np.array([cases, [np.nan] * 3])}
+
+    found = {NONE: result(1, 2, 3), CURRENT: result(1, 3, 2)}
+    peaks = projection.outcome_table(found, np.arange(2028, 2031)).query("quantity == 'peak_year'")
+    assert peaks["q2.5"].tolist() == [np.inf, 2029]
+    assert peaks.probability_of_elimination.tolist() == [1, 1]
+
+
+def test_a_year_of_coverage_for_adults_alone_is_refused(given):
+    coverage = given[0].coverage.copy()
+    coverage.loc[len(coverage) + 100] = {
+        "sex": "male", "age_start": 19, "age_end": 27, "year": 2018, "coverage": 0.27
+    }  # fmt: skip
+    with pytest.raises(InputError, match="no male row for age 12 in 2018"):
+        setting.coverage_path(coverage, 2100, 2)
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"site": "genital"},
+        {"where": {"sex": "2"}},
+        {"where": {"Sex": "Female"}, "sex": "male"},
+    ],
+)
+def test_womens_cancers_are_never_driven_by_mens_infections_unasked(keys):
+    RegistryLink.checked({"table": "x.csv", **keys, "sex": "female"})
+    with pytest.raises(InputError, match="sex"):
+        RegistryLink.checked({"table": "x.csv", **keys})
