@@ -12,6 +12,7 @@ import tempfile
 import time
 from pathlib import Path
 
+import jax
 import numpy as np
 
 from hpvfit.data import RegistryTable, read_table
@@ -105,19 +106,31 @@ def ode() -> None:
 
 
 def brouwer() -> None:
-    """Wall time for 12 simulated strata x 10 variants with LOO, from a sample of the fits."""
+    """All 12 simulated strata x 10 variants, with LOO. nutpie fits variant i to stratum i alone."""
     tables = [simulate_table(**x.simulate.model_dump()) for x in load_study("brouwer-2016").cancer]
-    ten, times = variants({"likelihood": "poisson"}), []
-    for table in tables[:2]:  # The first compiles; the other eleven cost what the second does.
-        start = time.perf_counter()
-        compare(table, ten)
-        times.append(time.perf_counter() - start)
-    export(tables[1])
-    cache, fits = Path("brouwer").resolve(), []
-    for variant in [("none", "r"), ("none", "r"), ("both", "r"), ("cohort", "q")]:
-        fits.append(process([*PLAIN, "nutpie", "poisson", "table.npz", "x.nc", *variant], cache)[0])
-    ours, peer = times[0] + 11 * times[1], 120 * np.mean(fits[1:])
-    print(f"Brouwer: {ours:.0f} s against nutpie's {peer:.0f} s: {peer / ours:.1f} times")
+    ten, start, fits = variants({"likelihood": "poisson"}), time.perf_counter(), []
+    for table in tables:
+        fits.append([part.record for part in compare(table, ten).parts.values()])
+    ours, sound = time.perf_counter() - start, sum(x["converged"] for row in fits for x in row)
+    print(f"Brouwer: {ours:.0f} s, and {sound} of 120 fits converged")
+    cache, peers = Path("brouwer").resolve(), []
+    for table, each in zip(tables, ten, strict=False):
+        export(table)
+        command = [*PLAIN, "nutpie", "poisson", "table.npz", "peer.nc", each.effects, each.on]
+        peers.append(json.loads(process(command, cache)[1].splitlines()[-1]))
+    compiling = sum(x["compiling"] for x in peers)
+    rest = sum(x["sampling"] + x["loo"] for x in peers)
+    more = np.exp(
+        np.mean([np.log(fits[i][i]["min_ess_bulk"] / x["ess"]) for i, x in enumerate(peers)])
+    )
+    for label, theirs in {
+        "once": compiling + 12 * rest,
+        "for each fit": 12 * (compiling + rest),
+    }.items():
+        print(
+            f"  nutpie, compiling each variant {label}: {theirs:.0f} s. Ratios: time "
+            f"{theirs / ours:.1f}, ESS a second {more * theirs / ours:.1f}"
+        )
 
 
 def main(data: Path, parts: list[str]) -> None:
@@ -141,4 +154,5 @@ if __name__ == "__main__":
     folder = Path(sys.argv[1]).resolve()
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)
+        jax.config.update("jax_compilation_cache_dir", f"{scratch}/compiled")  # Start cold.
         main(folder, sys.argv[2:] or [*SAMPLERS, "ode", "brouwer"])

@@ -61,13 +61,18 @@ def sampled(sampler: str, built: pm.Model) -> tuple:
 
 def main(sampler: str, likelihood: str, path: str, out: str, *variant: str) -> None:
     built = model(dict(np.load(path)), likelihood, *(variant or ("both", "r")))
+    start = time.perf_counter()
     draws, seconds = sampled(sampler, built)
+    found = {"sampling": seconds, "compiling": time.perf_counter() - start - seconds}
     if variant:
+        start = time.perf_counter()
         pm.compute_log_likelihood(draws, model=built, progressbar=False)
         az.loo(draws)
+        found["loo"] = time.perf_counter() - start
+        del draws["log_likelihood"]
     draws.to_netcdf(out)
     ess = az.ess(draws, var_names=[each.name for each in built.free_RVs])
-    found = {"sampling": seconds, "ess": min(float(each.min()) for each in ess.values())}
+    found["ess"] = min(float(each.min()) for each in ess.values())
     found["medians"] = {name: float(draws.posterior[name].median()) for name in JUDGED}
     print(json.dumps(found))
 

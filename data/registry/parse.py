@@ -60,7 +60,7 @@ def parse_cells(
 def _intervals(records: Records, axis: str, listing: bool) -> dict[str, Label]:
     """Widths are inferred from the whole file, since one stratum may lack some groups."""
     name = records.roles[axis]
-    labels = labels_in(records.frame[name])
+    labels = records.labels(name)
     bare = {x: v[0] for x in labels if isinstance(v := parse_label(x), tuple) and math.isnan(v[1])}
     if f"{axis}_end" in records.roles:
         return {x: (bare[x], math.nan) if x in bare else _wordy(x) for x in labels}
@@ -89,7 +89,7 @@ def _intervals(records: Records, axis: str, listing: bool) -> dict[str, Label]:
     except InputError as error:
         raise InputError(f"{records.sheet.name}: {error}") from None
     records.notes += notes
-    return {x: intervals[y] for x, y in zip(labels_in(records.frame[name]), labels, strict=True)}
+    return {x: intervals[y] for x, y in zip(records.labels(name), labels, strict=True)}
 
 
 def _wordy(label: str) -> Label:
@@ -174,7 +174,7 @@ def _bounds(records: Records, rows: pd.DataFrame, mark: str, below: int | None) 
     stated = re.search(r"(?:fewer|less) than (\d+) (?:cases|deaths)", records.sheet.footer + last)
     threshold = below or (int(stated[1]) if stated else _USUAL_THRESHOLD)
     # A file that shows its zeros has not suppressed any.
-    least = float((records.frame[records.roles["cases"]] == "0").any())
+    least = float("0" in records.labels(records.roles["cases"]))
 
     def bounds(label: str) -> tuple[float, float]:
         if match := _SUPPRESSED.fullmatch(label.casefold()):

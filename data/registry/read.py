@@ -141,7 +141,7 @@ def _joined(records: Records, population: pd.DataFrame, selection: Selection) ->
 
 
 def _is_listing(records: Records) -> bool:
-    return set(records.frame[records.roles["cases"]].astype(object)) <= {"1"}
+    return set(records.labels(records.roles["cases"])) <= {"1"}
 
 
 def _counted(records: Records, population: pd.DataFrame, selection: Selection) -> pd.DataFrame:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..files.sheet import Sheet, each_label, relabelled
+from ..files.sheet import Sheet, each_label, labels_in, relabelled
 from . import columns as naming
 from .labels import from_date, parse_label
 
@@ -17,13 +17,24 @@ _SEARCHED = 100  # Rows in which to look for the header.
 
 @dataclass(eq=False)
 class Records:
-    """Rows of text, indexed by line, and the column that plays each role."""
+    """Rows of text, indexed by line, and the column that plays each role.
+
+    Readers of many strata give each one's `positions`, to save a search of every row.
+    """
 
     sheet: Sheet
     frame: pd.DataFrame
     roles: dict[str, str]
     title: str = ""
     notes: list[str] = field(default_factory=list)
+    positions: np.ndarray | None = None
+    _labels: dict[str, list[str]] = field(default_factory=dict)
+
+    def labels(self, name: str) -> list[str]:
+        """A column's distinct texts in the whole file, whichever rows are chosen."""
+        if name not in self._labels:
+            self._labels[name] = labels_in(self.frame[name])
+        return self._labels[name]
 
     def error(self, line: object, cause: str) -> InputError:
         return InputError(f"{self.sheet.name}, line {line}: {cause}")

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..errors import InputError, unknown_name
@@ -35,10 +36,12 @@ def read_strata(
     chosen = strata.select(records, selection.where)
     if population is not None:
         _refuse_shared(chosen, names, open_records(population, selection, "person_years"))
-    for values in chosen[names].drop_duplicates().itertuples(index=False):
+    groups = records.frame.groupby(names, observed=True, sort=False).indices
+    for values in chosen[names].drop_duplicates().itertuples(index=False, name=None):
         labels = dict(zip(names, map(str, values), strict=True))
         # Every row stays: the widths of groups and the like are read from the whole file.
         part = replace(records, roles=dict(records.roles), notes=list(records.notes))
+        part.positions = np.asarray(groups[values if len(names) > 1 else values[0]])
         narrowed = replace(selection, where={**selection.where, **labels})
         try:
             yield labels, read_records(part, narrowed, population, splice)

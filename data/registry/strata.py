@@ -21,7 +21,7 @@ _LISTED = 12
 
 def select(records: Records, where: Where) -> pd.DataFrame:
     """The rows that have the wanted value, or one of them, in each column that this file has."""
-    rows = records.frame
+    rows = records.frame if records.positions is None else records.frame.iloc[records.positions]
     for key, wanted in where.items():
         if (name := naming.find_column(key, list(rows.columns))) is None:
             continue

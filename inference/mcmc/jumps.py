@@ -66,9 +66,9 @@ def jumped(
     noise = jax.random.normal(keys[1], (CANDIDATES, len(picker)))
     drawn = which @ means + jnp.einsum("ck,kij,cj->ci", which, roots, noise)
     values = jnp.vstack([picker @ position, drawn])
-    candidates = position + (values - values[0]) @ picker
-    distances = jnp.einsum("kij,ckj->cki", inverse_roots, values[:, None] - means)
-    proposed = jax.nn.logsumexp(-(distances**2).sum(axis=-1) / 2 - log_volumes, axis=1)
+    candidates = position[None] + (values - values[:1]) @ picker
+    distances = jnp.einsum("kij,ckj->cki", inverse_roots, values[:, None] - means[None])
+    proposed = jax.nn.logsumexp(-(distances**2).sum(axis=-1) / 2 - log_volumes[None], axis=1)
     weights = jax.lax.map(log_density, candidates) - proposed
     weights = jnp.where(jnp.isnan(weights), -jnp.inf, weights)
     return candidates[jax.random.categorical(keys[2], weights)]
