@@ -1,4 +1,10 @@
-"""Simulation-based calibration at full length, from the default and the quickstart's priors."""
+"""Simulation-based calibration at full length, from the default and the quickstart's priors.
+
+Usage: calibration.py [FOLDER], to store each check's report there.
+"""
+
+import sys
+from pathlib import Path
 
 from hpvfit.inference import (
     CancerOptions,
@@ -9,10 +15,13 @@ from hpvfit.inference import (
     simulate_table,
     study_models,
 )
+from hpvfit.reports import publish
 
 
 def check(label: str, model: Problem, replicates: int, truth: Problem | None = None) -> None:
     run = check_calibration(model, replicates, Sampling(draws=800, chains=2), truth=truth)
+    for folder in sys.argv[1:]:
+        publish(run, Path(folder, label.split(",")[0]))
     table = run.tables["summary"]
     print(
         f"{label}: {table.passed.sum()} of {len(table)} pass; coverage {table.coverage.min():.3f} "
@@ -31,7 +40,7 @@ def main() -> None:
     )
     check("TSCE-APC", negbin, 200)
     check("Two-sex", study_models("quickstart")["transmission"], 200)
-    check("Poisson, on overdispersed counts", poisson, 50, negbin)
+    check("Poisson, on overdispersed counts", poisson, 200, negbin)
 
 
 if __name__ == "__main__":

@@ -120,6 +120,7 @@ def sample(problem: Problem, sampling: Sampling | None = None) -> Posterior:
         if found.converged or spent or _hopeless(found, sampling, effort):
             higher = peaks[0].height - max(mode.height for mode in modes)
             record = {"attempts": attempts, "modes": len(modes), "higher_peak": bool(higher > 1)}
+            record["jumps"] = chains.proposal is not None
             return Posterior(
                 problem, density, sampling, x, values, statistics, summary, record, timings, rng
             )

@@ -1,42 +1,42 @@
 """The index page of a batch."""
 
-import pandas as pd
-
 from ...inference.runs.run import Run
 from ..page import Block, Page, Table
-from ..wording import cell
+from ..wording import cell, number, percent
 
 _SHOWN = {
-    "promotion": "Promotion (per year)",
-    "sojourn_time": "Sojourn time (years)",
-    "stages": "Stages",
-    "net_drift": "Net drift",
+    "net_drift": ("Net drift (a year)", percent),
+    "promotion": ("Promotion (per year)", number),
+    "sojourn_time": ("Sojourn time (years)", number),
+    "stages": ("Stages", number),
 }
 
 
 def page(run: Run) -> Page:
     fits, summary = run.tables["fits"].fillna(""), run.tables["summary"]
     sound, rest = fits[fits.status == "converged"], fits[fits.status != "converged"]
+    by = list(fits.columns[: len(run.record["by"])])
     blocks: list[Block] = []
-    if len(sound):
-        shown = pd.DataFrame({"Stratum": sound.stratum, "Cases": sound.cases.map("{:,.0f}".format)})
-        for name, part in summary[summary.name.isin(list(_SHOWN))].groupby("name"):
-            cells = {row.stratum: cell(row) for _, row in part.iterrows()}
-            shown[_SHOWN[str(name)]] = sound.stratum.map(cells).fillna("–")
-        shown["Cautions"] = sound.cautions.map(lambda text: "Yes" if text else "None")
-        shown["Folder"] = sound.folder
-        blocks.append(Table("Strata that converged: medians with 95% intervals", shown))
-        doubted = sound[sound.cautions != ""][["stratum", "cautions"]]
-        blocks.append(Table("Their cautions", doubted.rename(columns=str.title), folded=True))
-        if "notes" in sound and len(noted := sound[sound.notes != ""][["stratum", "notes"]]):
-            blocks.append(
-                Table("Notes on their data", noted.rename(columns=str.title), folded=True)
-            )
     if len(rest):
-        reasons = rest[["stratum", "status", "reason"]].rename(columns=str.title)
-        blocks.append(Table("Strata with no usable fit", reasons))
+        reasons = rest[by].assign(Status=rest.status, Reason=rest.reason)
+        blocks.append(Table("Strata with no usable fit", reasons, folded=len(rest) > 10))
+    for column, caption in {"cautions": "Cautions", "notes": "Notes on the data"}.items():
+        if column in sound and len(rows := sound[sound[column] != ""]):
+            blocks.append(Table(caption, rows[by].assign(Text=rows[column]), folded=True))
+    if len(sound):
+        folders = sound[by].assign(Folder=sound.folder)
+        blocks.append(Table("Each fit's folder", folders, folded=True))
+        shown = sound[by].assign(Cases=sound.cases.map("{:,.0f}".format))
+        for name, (heading, show) in _SHOWN.items():
+            rows = summary[summary.name == name]
+            if cells := {row.stratum: cell(row, show) for _, row in rows.iterrows()}:
+                shown[heading] = sound.stratum.map(cells).fillna("–")
+        shown["Cautions"] = sound.cautions.map(lambda text: "Yes" if text else "None")
+        blocks.append(Table("Strata that converged: medians with 95% intervals", shown))
     answers = [
         f"{len(sound):,} of {len(fits):,} strata converged. summary.csv has every parameter.",
         "For one stratum's full report, run hpvfit report on its folder.",
     ]
+    if len(sound) and (doubted := int((sound.cautions != "").sum())):
+        answers.insert(1, f"Of those, {doubted:,} carry cautions: read them before using a figure.")
     return Page("Which strata were fitted, and what did they give?", answers, blocks)

@@ -102,10 +102,12 @@ def methods(run: Run) -> str:
     last = record["attempts"][-1]
     warm_up = [sum(each["windows"]) for each in record["attempts"] if each["windows"]][-1]
     thinned = f", keeping one transition in {last['thin']}" if last["thin"] > 1 else ""
+    jumps = ", and jumps between shapes of the age curve," if record.get("jumps") else ""
     return (
-        f"We sampled the posterior with the No-U-Turn sampler in hpvfit: {record['chains']} chains "
-        f"of {record['draws']:,} draws after {warm_up} of warm-up{thinned} "
-        f"(seed {record['seed']}). The largest R-hat was {record['max_r_hat'] or math.nan:.3f}, "
+        f"We sampled the posterior with the No-U-Turn sampler{jumps} in hpvfit: "
+        f"{record['chains']} chains of {record['draws']:,} draws after {warm_up} of "
+        f"warm-up{thinned} (seed {record['seed']}). "
+        f"The largest R-hat was {record['max_r_hat'] or math.nan:.3f}, "
         f"the least bulk effective sample size was {record['min_ess_bulk'] or 0:,.0f}, and "
         f"{record['divergences']} draws diverged. Estimates are posterior medians with "
         "equal-tailed 95% intervals."

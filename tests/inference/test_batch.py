@@ -12,6 +12,7 @@ from distributed import Client, LocalCluster
 
 from hpvfit.data import InputError, read_strata, read_table
 from hpvfit.inference import CancerOptions, fit_batch, fit_cancer, load_run
+from hpvfit.reports import render
 
 OPTIONS = CancerOptions(effects="none", likelihood="poisson")
 
@@ -104,3 +105,5 @@ def test_labels_outlive_clashing_names_and_a_blocked_fit_is_not_run(strata, tmp_
     (tmp_path / "out" / fits.folder[0] / "run.json").unlink()
     again = fit_batch(table, ["status"], tmp_path / "out", OPTIONS)
     assert again.record["fitted"] == 0 and "move that file away" in again.tables["fits"].reason[0]
+    page = render(again)
+    assert "1 of 2 strata converged" in page and "Do not use its numbers" not in page
