@@ -11,6 +11,7 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from statistics import geometric_mean
 
 import jax
 import numpy as np
@@ -38,6 +39,9 @@ def process(command: list[str], cache: Path) -> tuple[float, str]:
     """The wall time and output of a process, all of whose caches are in `cache`."""
     caches = {"HPVFIT_CACHE": str(cache), "NUMBA_CACHE_DIR": str(cache / "numba")}
     caches["PYTENSOR_FLAGS"] = f"base_compiledir={cache / 'pytensor'}"
+    if command[: len(PLAIN)] == PLAIN:
+        caches["JAX_COMPILATION_CACHE_DIR"] = str(cache / "jax")
+        caches["JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS"] = "0.05"
     start = time.perf_counter()
     done = subprocess.run(command, env=os.environ | caches, capture_output=True, text=True)
     if done.returncode:
@@ -74,24 +78,29 @@ def cancer(label: str, likelihood: str, samplers: list[str]) -> None:
     ours = [*HPVFIT, "cancer", "table.csv", "--likelihood", likelihood, "--no-report", "-o", "out"]
     cold, warm = (process(ours, cache / "ours")[0] for _ in range(2))
     run = load_run("out")
-    ess, seconds = run.record["min_ess_bulk"], run.record["timings"]["sampling"]
-    searched = seconds + run.record["timings"]["mode"]
-    print(
-        f"{label}, {likelihood}: ESS {ess:.0f} in {seconds:.2f} s, {searched:.2f} with the search "
-        f"for modes; {cold:.1f} s cold, {warm:.1f} warm"
-    )
+    record, timings = run.record, run.record["timings"]
+    found = {"ess": record["min_ess_bulk"], "tail": record["min_ess_tail"], "cold": cold}
+    found |= {"r_hat": record["max_r_hat"], "divergences": record["divergences"], "warm": warm}
+    found |= {"sampling": timings["sampling"]}
+    print(f"{label}, {likelihood}: {figures(found)}; the search took {timings['mode']:.2f} s")
     for sampler in samplers:
         command = [*PLAIN, sampler, likelihood, "table.npz", "peer.nc"]
         (first, _), (second, text) = (process(command, cache / sampler) for _ in range(2))
-        peer = json.loads(text.splitlines()[-1])
-        more = ess / peer["ess"]
-        print(
-            f"  {sampler}: ESS {peer['ess']:.0f} in {peer['sampling']:.1f} s; {first:.1f} s cold, "
-            f"{second:.1f} warm. Ratios: sampling {more * peer['sampling'] / seconds:.1f}, with "
-            f"the search {more * peer['sampling'] / searched:.1f}, cold "
-            f"{more * first / cold:.1f}, warm {more * second / warm:.1f}; "
-            + agreement(peer, run.idata.posterior)
-        )
+        peer = json.loads(text.splitlines()[-1]) | {"cold": first, "warm": second}
+        more = found["ess"] / peer["ess"]
+        ratios = {key: more * peer[key] / found[key] for key in ("sampling", "cold", "warm")}
+        searched = peer["sampling"] / (timings["sampling"] + timings["mode"])
+        ratios["with the search"] = more * searched
+        ratios["that, by tail ESS"] = found["tail"] / peer["tail"] * searched
+        print(f"  {sampler}: {figures(peer)}; {agreement(peer, run.idata.posterior)}")
+        print("    Ratios:", "; ".join(f"{key} {x:.1f}" for key, x in ratios.items()))
+
+
+def figures(found: dict) -> str:
+    return (
+        "ESS {ess:.0f} (tail {tail:.0f}), R-hat {r_hat:.3f}, {divergences} divergences; sampling "
+        "{sampling:.2f} s, cold {cold:.1f}, warm {warm:.1f}"
+    ).format(**found)
 
 
 def ode() -> None:
@@ -99,7 +108,7 @@ def ode() -> None:
 
     problem = study_models("quickstart")["transmission"]
     ours, peer = sample(problem), plain_ode.sample(problem, 300)
-    rate = ours.diagnostics.min_ess_bulk / ours.timings["sampling"]
+    rate = ours.diagnostics.min_ess_bulk / (ours.timings["sampling"] + ours.timings["mode"])
     theirs = peer["ess"] / peer["sampling"]
     print(f"ODE: {rate:.0f} against {theirs:.1f} (ESS {peer['ess']:.0f}): x {rate / theirs:.0f}")
     print(f"  {agreement(peer, ours.values)}")
@@ -120,16 +129,12 @@ def brouwer() -> None:
         peers.append(json.loads(process(command, cache)[1].splitlines()[-1]))
     compiling = sum(x["compiling"] for x in peers)
     rest = sum(x["sampling"] + x["loo"] for x in peers)
-    more = np.exp(
-        np.mean([np.log(fits[i][i]["min_ess_bulk"] / x["ess"]) for i, x in enumerate(peers)])
-    )
-    for label, theirs in {
-        "once": compiling + 12 * rest,
-        "for each fit": 12 * (compiling + rest),
-    }.items():
+    more = geometric_mean(fits[i][i]["min_ess_bulk"] / x["ess"] for i, x in enumerate(peers))
+    for label, times in {"once": 1, "for each fit": 12}.items():
+        theirs = times * compiling + 12 * rest
         print(
-            f"  nutpie, compiling each variant {label}: {theirs:.0f} s. Ratios: time "
-            f"{theirs / ours:.1f}, ESS a second {more * theirs / ours:.1f}"
+            f"  nutpie, projected from ten fits, compiling each variant {label}: {theirs:.0f} s. "
+            f"Ratios: time {theirs / ours:.1f}, ESS a second {more * theirs / ours:.1f}"
         )
 
 

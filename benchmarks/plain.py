@@ -56,7 +56,7 @@ def sampled(sampler: str, built: pm.Model) -> tuple:
         return draws, time.perf_counter() - start
     settings = {"chains": 4, "cores": os.cpu_count(), "random_seed": 0, "progressbar": False}
     draws = pm.sample(model=built, nuts_sampler=sampler, **settings)
-    return draws, draws.posterior.attrs["sampling_time"]  # NumPyro's includes JAX's compilation.
+    return draws, draws.posterior.attrs["sampling_time"]  # NumPyro's includes JAX's tracing.
 
 
 def main(sampler: str, likelihood: str, path: str, out: str, *variant: str) -> None:
@@ -65,14 +65,18 @@ def main(sampler: str, likelihood: str, path: str, out: str, *variant: str) -> N
     draws, seconds = sampled(sampler, built)
     found = {"sampling": seconds, "compiling": time.perf_counter() - start - seconds}
     if variant:
+        pm.compute_log_likelihood(draws.isel(draw=[0]), model=built, progressbar=False)  # Compiles.
         start = time.perf_counter()
         pm.compute_log_likelihood(draws, model=built, progressbar=False)
         az.loo(draws)
         found["loo"] = time.perf_counter() - start
         del draws["log_likelihood"]
     draws.to_netcdf(out)
-    ess = az.ess(draws, var_names=[each.name for each in built.free_RVs])
-    found["ess"] = min(float(each.min()) for each in ess.values())
+    free = draws.posterior[[each.name for each in built.free_RVs]]
+    for key, method in {"ess": "bulk", "tail": "tail"}.items():
+        found[key] = min(float(each.min()) for each in az.ess(free, method=method).values())
+    found["r_hat"] = max(float(each.max()) for each in az.rhat(free).values())
+    found["divergences"] = int(draws.sample_stats.diverging.sum())
     found["medians"] = {name: float(draws.posterior[name].median()) for name in JUDGED}
     print(json.dumps(found))
 

@@ -2,7 +2,8 @@
 
 Usage: registry.py FOLDER, for a batch at ages 30-84 in five-year groups. With each cell's log rate
 taken as Gaussian about its fitted value, all but promotion and sojourn time integrate out exactly,
-and those two go on a grid.
+and those two go on a grid. It borrows each fit's means and overdispersion, so it cannot find a
+mode that differs in those.
 """
 
 import sys
@@ -63,9 +64,9 @@ def main(folder: Path) -> None:
         weights = sojourn_weights(run, prior, curves)
         draws = np.sort(run.draws["posterior"]["sojourn_time"].to_numpy().ravel())
         gap = np.abs(weights.cumsum() - np.searchsorted(draws, TIMES + 0.1) / len(draws)).max()
-        beyond = weights[(draws[0] - 5 > TIMES) | (draws[-1] + 5 < TIMES)].sum()
+        beyond = weights @ (np.abs(TIMES[:, None] - draws).min(axis=1) > 5)
         rows.append({"largest gap between CDFs": gap, "mass far from every draw": beyond})
-    print(pd.DataFrame(rows).agg(["median", "max"]).round(4))
+    print(pd.DataFrame(rows).agg(["count", "median", "max"]).round(4))
 
 
 if __name__ == "__main__":

@@ -14,7 +14,7 @@ def measure(years: str, draws: int) -> tuple[float, float, float]:
     from hpvfit.inference import Sampling, fit_cancer, simulate_table
 
     table = simulate_table(8.72e-4, -0.223, 1.25e-6, cases=35_349, years=years)
-    fit_cancer(table, sampling=Sampling(draws=10))
+    fit_cancer(table, sampling=Sampling(draws=draws))
     start = time.perf_counter()
     fit_cancer(table, sampling=Sampling(draws=draws))
     seconds = time.perf_counter() - start

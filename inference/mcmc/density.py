@@ -15,7 +15,7 @@ from .batches import over_draws
 from .problem import Problem
 
 Data = Mapping[str, Any]
-Function = Callable[[Array | np.ndarray, Data], Any]
+Function = Callable[[Any, Data], Any]
 
 
 class Density:
@@ -31,6 +31,8 @@ class Density:
         self._ends = np.cumsum([int(np.prod(shape)) for shape in self._shapes.values()])
         self._evaluators: dict[tuple[str, ...], Callable[..., Any]] = {}
         self.size = int(self._ends[-1])
+        halves = [each.name for each in problem.unknowns if each.prior.family == "halfnormal"]
+        self.folded = self.coordinates(halves)
         self.observed: list[str] = [each.name for each in self._model.observed_RVs]
         self.deterministics: list[str] = [each.name for each in self._model.deterministics]
 
@@ -43,7 +45,10 @@ class Density:
 
     def unsheared(self, y: Array, data: Data) -> Array:
         """The position that `y` stands for: itself, unless the data hold a shear (shear.py)."""
-        return y + data["shear"] @ self._curve(y, data)["curve"] if "shear" in data else y
+        if "shear" not in data:
+            return y
+        # The curve sees only coordinates that the shear leaves alone, so volumes are kept.
+        return y + data["shear"] @ self._curve(y * data["bending"], data)["curve"]
 
     @cached_property
     def _curve(self) -> Function:
@@ -114,7 +119,8 @@ class Density:
         arguments = {model[name]: model[name].type() for name in self._data_names}
         values = [model.rvs_to_values[model[name]] for name in self._shapes]
         graph: Any = clone_replace(list(outputs), arguments)
-        function: Any = get_jaxified_graph([*values, *arguments.values()], graph)
+        with jax.ensure_compile_time_eval():  # Its constants must outlive any trace in progress.
+            function: Any = get_jaxified_graph([*values, *arguments.values()], graph)
 
         def call(x: Array, data: Data) -> Any:
             parts = zip(jnp.split(x, self._ends[:-1]), self._shapes.values(), strict=True)

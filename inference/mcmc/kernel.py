@@ -42,6 +42,7 @@ class Plan(NamedTuple):
     target: float
     count: int
     thin: int
+    jump: bool
 
 
 def split_integrator(gaussian: Array) -> Callable[..., Any]:
@@ -92,7 +93,8 @@ def kernel(density: Density) -> Callable[..., Any]:
             if proposal is not None:
                 key, other = jax.random.split(key)
                 y = anchor + plan.root @ state.position
-                anchor += jumped(other, y, lambda y: density.log_posterior(y, data), proposal) - y
+                new = jumped(other, y, lambda y: density.log_posterior(y, data), proposal)
+                anchor += plan.jump * (new - y)
                 state = HMCState(state.position, *height_and_slope(state.position))
             size = jnp.where(plan.target > 0, jnp.exp(tuner.log_step_size), plan.step_size)
             size = jnp.minimum(size, MAX_STEP)

@@ -113,7 +113,8 @@ class Chains:
         z = np.linalg.lstsq(self.root, y - self.centre, rcond=0)[0]
         height, slope, _ = map(np.asarray, self.density.posterior_gradient(y, self.data))
         start = y - self.root @ z, HMCState(z, height, slope @ self.root)  # pyright: ignore[reportArgumentType]
-        plan = Plan(self.root, self.gaussian, self.step_size, target, count, thin)
+        jump = self.latest is not None  # Not until each chain has climbed its own mode.
+        plan = Plan(self.root, self.gaussian, self.step_size, target, count, thin, jump)
         rows, tuner = kernel(self.density)(seed, start, self.data, tuner, plan, self.proposal)
         return np.asarray(rows)[:count], jax.tree.map(np.asarray, tuner)
 

@@ -87,9 +87,13 @@ class Posterior:
             text = f"The posterior has {self.record['modes']} separate modes of notable weight."
             remedy = "Look at the traces, and report each reading of the data or rule one out."
             cautions.append(Caution(text, remedy))
+        if self.record["missed_modes"]:
+            text = "Another peak seems to hold notable weight, but no draw lies there."
+            remedy = "Fit again with priors that single out each peak, and report every reading."
+            cautions.append(Caution(text, remedy))
         if self.record["higher_peak"]:
             text = (
-                "Another peak fits better, but is too narrow to hold weight, and was not sampled."
+                "Another peak fits better, but seems too narrow to hold weight, and has no draws."
             )
             cautions.append(Caution(text, "Look at it with --mle: it reads the data differently."))
         record = {**asdict(self.diagnostics), **self.sampling.model_dump(), **self.record}

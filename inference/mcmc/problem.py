@@ -53,8 +53,8 @@ class Problem:
 
     `start` holds first guesses for the search for the mode; others begin at the prior's median.
     `target_accept` is the acceptance rate to try first: higher suits a curved posterior.
-    `curve_unknowns` act on the data through the model's variable `curve` alone, to which the model
-    adds the data `curve_offset`. The sampler uses that to straighten the posterior (shear.py).
+    `curve_unknowns` are those that set the model's variable `curve`, to which the model adds the
+    data `curve_offset`. They change only the sampler's speed (shear.py, jumps.py).
     """
 
     structure: Structure

@@ -5,23 +5,24 @@ from dataclasses import asdict, dataclass, replace
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from ...data.errors import InputError
 from ...data.progress import progress, timed
 from ..options import Sampling
 from .density import Density, density_of
 from .diagnostics import MAX_R_HAT, MIN_ESS, Diagnostics, diagnose, summarise
 from .jumps import proposal_for
-from .modes import Mode
 from .nuts import Chains, halved
 from .posterior import Posterior
 from .problem import Problem
 from .search import as_objective, first_guesses, generator, overdispersed
 from .shear import straightened, with_shear
+from .weights import NEGLIGIBLE, NOTABLE, visits, weighty, with_unweighed
 
 ATTEMPTS = 4  # And one more where there are jumps to try.
 MAX_THIN = 10
 MAX_VALUES = 500_000_000  # Draws times observations: 2 GB of pointwise log likelihoods.
-_NOTABLE, _NEGLIGIBLE = 0.02, 1e-4  # A mode's mass, against the heaviest's.
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,8 @@ def sample(problem: Problem, sampling: Sampling | None = None) -> Posterior:
     progress("Finding the mode")
     with timed(timings, "mode"):
         data, peaks = straightened(problem, density, data, guesses)
-        modes, rivals = _weighty(peaks, _NOTABLE), _weighty(peaks, _NEGLIGIBLE)
+        # Chains start in every mode, so that R-hat shows a posterior that they cannot cross.
+        modes, rivals = (with_unweighed(weighty(peaks, x), peaks) for x in (NOTABLE, NEGLIGIBLE))
         objective = as_objective(density.posterior_gradient, data)
         starts = overdispersed(modes, sampling.chains, objective, rng)
     bending, best = density.coordinates(problem.curve_unknowns), modes[0]
@@ -118,9 +120,9 @@ def sample(problem: Problem, sampling: Sampling | None = None) -> Posterior:
         attempts.append({**asdict(effort), **asdict(found)})
         spent = len(attempts) == ATTEMPTS + bool(propose)
         if found.converged or spent or _hopeless(found, sampling, effort):
-            higher = peaks[0].height - max(mode.height for mode in modes)
-            record = {"attempts": attempts, "modes": len(modes), "higher_peak": bool(higher > 1)}
-            record["jumps"] = chains.proposal is not None
+            assert chains.latest
+            record = {"attempts": attempts, "jumps": chains.proposal is not None}
+            record |= visits(peaks, np.concatenate(chains.latest[0]), density.folded)
             return Posterior(
                 problem, density, sampling, x, values, statistics, summary, record, timings, rng
             )
@@ -139,23 +141,6 @@ def _refuse_excess(problem: Problem, density: Density, sampling: Sampling) -> No
             f"{MAX_VALUES:,} values. The limit for these data is "
             f"{MAX_VALUES // (width * sampling.chains):,} draws a chain."
         )
-
-
-def _weighty(modes: list[Mode], share: float) -> list[Mode]:
-    """The modes that hold `share` or more of the mass of the heaviest, heaviest first.
-
-    Chains start in each of them, so that R-hat shows a posterior that one chain cannot cross.
-    """
-    proper = sorted((m for m in modes if m.proper), key=lambda m: -m.log_mass)
-    if not proper or proper[0].height < modes[0].height - 10:
-        proper = modes[:1]
-    # A folded scale has a mirror image of equal height: the same mode on the natural scale.
-    kept: list[Mode] = []
-    for mode in proper:
-        mirrored = any(abs(mode.height - other.height) < 1e-4 for other in kept)
-        if mode.log_mass - proper[0].log_mass > math.log(share) and not mirrored:
-            kept.append(mode)
-    return kept
 
 
 def _hopeless(found: Diagnostics, sampling: Sampling, effort: Effort) -> bool:

@@ -40,8 +40,8 @@ def first_guesses(problem: Problem, density: Density, rng: np.random.Generator) 
     for each in problem.unknowns:
         values[each.name][0] = problem.start.get(each.name, each.prior.scipy().median())
     guesses = density.positions(values)
-    guesses[0] = np.where(np.isfinite(guesses[0]), guesses[0], np.median(guesses[1:], axis=0))
-    return guesses
+    first, drawn = guesses[0], guesses[1:][np.isfinite(guesses[1:]).all(axis=1)]
+    return np.vstack([np.where(np.isfinite(first), first, np.median(drawn, axis=0)), drawn])
 
 
 def ranges(guesses: np.ndarray) -> np.ndarray:
@@ -49,10 +49,14 @@ def ranges(guesses: np.ndarray) -> np.ndarray:
     return np.ptp(np.quantile(guesses, [0.25, 0.75], axis=0), axis=0)
 
 
+def around(position: np.ndarray, guesses: np.ndarray) -> np.ndarray:
+    """Points about `position`, with half the spread of the priors."""
+    return position + (guesses[1:] - np.median(guesses[1:], axis=0)) / 2
+
+
 def search(objective: Objective, guesses: np.ndarray, count: int = STARTS) -> list[Mode]:
-    """Modes reached from the first guess, and from points halfway between it and the others."""
-    first, others = guesses[0], guesses[1:]
-    starts = [first, *(first + (others - np.median(others, axis=0)) / 2)]
+    """Modes reached from the first guess, and from points around it."""
+    starts = [guesses[0], *around(guesses[0], guesses)]
     usable = (start for start in starts if np.isfinite(objective(start)[0]))
     modes = find_modes(objective, np.array(list(islice(usable, count))), ranges(guesses))
     if not modes:

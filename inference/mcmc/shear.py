@@ -11,7 +11,9 @@ import numpy as np
 from .density import Data, Density
 from .modes import Mode, Objective, find_modes
 from .problem import Problem
-from .search import STARTS, as_objective, ranges, search
+from .search import around, as_objective, ranges, search
+
+_CURVE_STARTS = 4
 
 
 def with_shear(problem: Problem, density: Density) -> Data:
@@ -19,6 +21,7 @@ def with_shear(problem: Problem, density: Density) -> Data:
     data = dict(problem.data)
     if problem.curve_unknowns:
         data["shear"] = np.zeros((density.size, len(data["curve_offset"])))
+        data["bending"] = 1.0 * density.coordinates(problem.curve_unknowns)
     return jax.device_put(data)
 
 
@@ -35,6 +38,7 @@ def straightened(
     objective = as_objective(density.posterior_gradient, data)
     here = 2 * first.position - np.asarray(density.posterior_gradient(first.position, data)[2])
     others = _promising(objective, np.where(bending, guesses, here), here, ranges(guesses))
+    others += list(around(here, guesses)[:2])  # These vary the other unknowns too.
     return data, find_modes(objective, np.array([here, *others]), ranges(guesses))
 
 
@@ -63,6 +67,9 @@ def _promising(
     heights = np.nan_to_num([objective(point)[0] for point in points], nan=-np.inf)
     chosen = [known]
     for point in points[np.argsort(-heights)]:
-        if len(chosen) < STARTS and np.linalg.norm((point - chosen) / scale, axis=1).min() > 1:
+        if (
+            len(chosen) <= _CURVE_STARTS
+            and np.linalg.norm((point - chosen) / scale, axis=1).min() > 1
+        ):
             chosen.append(point)
     return chosen[1:]

@@ -1,5 +1,8 @@
 """The sampler on the drift ridge, against quadrature that shares none of its code."""
 
+from dataclasses import replace
+
+import jax
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,8 +10,13 @@ from scipy import stats
 
 from hpvfit.data import read_table
 from hpvfit.inference import CancerOptions, Sampling, cancer_model
+from hpvfit.inference.mcmc.density import density_of
 from hpvfit.inference.mcmc.kernel import split_integrator
+from hpvfit.inference.mcmc.modes import Mode
 from hpvfit.inference.mcmc.sampler import sample
+from hpvfit.inference.mcmc.search import first_guesses
+from hpvfit.inference.mcmc.shear import straightened, with_shear
+from hpvfit.inference.mcmc.weights import visits
 
 OPTIONS = CancerOptions(likelihood="poisson", period_df=1, cohort_df=1)
 
@@ -84,3 +92,26 @@ def test_the_integrator_retraces_its_steps_and_is_exact_for_a_gaussian(gaussian)
     assert there_and_back == pytest.approx(np.array([z, momentum]))
     error = path(lambda z: (-(z**2).sum() / 2, -z), 1.0)[0] - np.cos(1) * z - np.sin(1) * momentum
     assert (np.abs(error).max() < 1e-12) == gaussian
+
+
+def test_modes_are_counted_by_their_draws_and_an_unvisited_one_is_reported():
+    def peak(x, height):
+        return Mode(np.array([x, 3.0]), height, np.eye(2), True)
+
+    rng, folded = np.random.default_rng(0), np.array([False, True])
+    near, far = (rng.normal([x, -3], 1, (500, 2)) for x in (0, 20))
+    light = visits([peak(0, 0), peak(20, -6)], np.vstack([near, far]), folded)
+    assert (light["modes"], light["missed_modes"]) == (2, 0)
+    left = visits([peak(0, 0), peak(20, -1)], near, folded)
+    assert (left["modes"], left["missed_modes"]) == (1, 1)
+
+
+def test_the_shear_keeps_volumes_whichever_unknowns_are_named(small_table):
+    options = CancerOptions(priors={"period_slope": "uniform(-0.1, 0.1)"})
+    problem = replace(cancer_model(small_table, options), curve_unknowns=("sojourn_time",))
+    density = density_of(problem)
+    guesses = first_guesses(problem, density, np.random.default_rng(0))
+    data, peaks = straightened(problem, density, with_shear(problem, density), guesses)
+    jacobian = jax.jit(jax.jacfwd(density.unsheared))(peaks[0].position, data)
+    assert np.abs(jacobian - np.eye(density.size)).max() > 1e-3
+    assert np.linalg.det(jacobian) == pytest.approx(1)
