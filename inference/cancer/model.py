@@ -127,6 +127,7 @@ def build(
         coords,
         _equations(options, layout),
         start={"central_rate": PER * cells.cases.sum() / cells.person_years.sum()},
+        target_accept=0.9,  # It costs little here, and a divergence costs a second compilation.
         curve_unknowns=options.shape_names,
     )
     return problem, layout
