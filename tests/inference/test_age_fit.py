@@ -84,6 +84,8 @@ def test_halving_the_step_moves_no_headline_figure_by_1_percent(given, usual):
             coarse = usual[2][name][quantity][0]
             # Prevalence that has fallen to nothing is judged against where it began.
             floor = 1e-3 * values[0, 0] * quantity.startswith("prevalence")
+            # The difference between two programmes can be a handful of cases: to the nearest one.
+            floor += quantity == "cumulative_extra_cancers_averted"
             assert coarse[-1] == pytest.approx(values[0, -1], rel=0.01, abs=floor), (name, quantity)
 
 
