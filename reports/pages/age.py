@@ -104,6 +104,12 @@ def _answers(run: Run, mark: str) -> list[str]:
         if (key := "cumulative_extra_cancers_averted") in row.index:
             text += f" Against current coverage, it averts {estimate(row.loc[key], rounded)}."
         answers.append(text)
+    if len(outcomes) > 2 and outcomes[CURRENT].probability_of_elimination.iloc[0] > 0.5:
+        answers.append(
+            "In this model, current coverage probably eliminates the infection, which leaves a new "
+            "programme little to gain. That leans on herd protection, which the model is likely to "
+            "overstate: do not conclude that more coverage is useless."
+        )
     answers.append(f"R0 is {estimate(run.summary.loc['r0'])}.")
     if link:
         low, high = (run.tables["hpv_share"].iloc[i] for i in (0, -1))
