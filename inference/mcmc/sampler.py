@@ -44,7 +44,9 @@ class Effort:
         if not found.divergences and ess > MIN_ESS / 2 and 2 * self.thin <= MAX_THIN:
             return replace(self, windows=(), thin=2 * self.thin)  # A near miss: go as far again.
         if can_jump and self.method == "gaussian":
-            return _JUMPS
+            # If it mixed well, a few steps met a steep wall, as where overdispersion is near 0.
+            mild = found.divergences and ess > 2.5 * MIN_ESS and self.target < _CAREFUL
+            return replace(self, windows=(100,), target=_CAREFUL) if mild else _JUMPS
         target = 1 - (1 - self.target) / 4
         longer = max(2.5 * MIN_ESS / max(ess, 1), 2 if found.max_r_hat > MAX_R_HAT else 1)
         return Effort(
@@ -55,6 +57,7 @@ class Effort:
         )
 
 
+_CAREFUL = 0.98
 _JUMPS = Effort((30, 100, 150, 50), 0.9, 1, "jumps")
 
 
@@ -81,9 +84,9 @@ def sample(problem: Problem, sampling: Sampling | None = None) -> Posterior:
 
     def chains_for(method: str, earlier: Chains | None) -> Chains:
         """Chains that go on from the earlier ones, and keep what those have learned if they can."""
-        if earlier and method == "leapfrog" and earlier.root.shape[1] == density.size:
+        if earlier and method != "jumps" and earlier.root.shape[1] == density.size:
             earlier.learn()
-            return replace(earlier, gaussian=False)
+            return replace(earlier, gaussian=method == "gaussian")
         positions = earlier.positions if earlier else starts
         new = Chains(density, data, positions, best.position, best.root, rng, method != "leapfrog")
         if method == "jumps":

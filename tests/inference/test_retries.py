@@ -28,3 +28,10 @@ def test_a_model_with_an_age_curve_tries_jumps_before_smaller_steps():
     diverged = Diagnostics(False, 1, 600, 330, 1.004)
     second = Effort().raised(diverged, can_jump=True)
     assert [second.method, second.raised(diverged, can_jump=True).method] == ["jumps", "leapfrog"]
+
+
+def test_a_few_divergences_in_a_well_mixed_run_get_smaller_steps_once():
+    diverged = Diagnostics(False, 5, 2400, 2000, 1.004)
+    second = Effort().raised(diverged, can_jump=True)
+    assert second.method == "gaussian" and second.target > Effort().target
+    assert second.raised(diverged, can_jump=True).method == "jumps"
