@@ -200,7 +200,8 @@ def outcome_table(found: Mapping[str, Draws], years: np.ndarray) -> pd.DataFrame
             if (averted := last.get(f"cumulative_{kind}cancers_averted")) is not None:
                 ratio = last[f"cumulative_{kind}doses"] / np.maximum(averted, 1e-9)
                 last[f"{kind}doses_per_cancer_averted"] = np.where(averted > 0, ratio, np.inf)
-        last = {key: np.where(failed(result), np.nan, draws) for key, draws in last.items()}
+        lost = failed(result)
+        last = {key: np.where(lost, np.nan, draws) for key, draws in last.items()}
         chance = {"probability_of_elimination": float(np.nanmean(_eliminated(result)))}
         rows += [
             {"scenario": name, "quantity": key} | interval(draws) | chance

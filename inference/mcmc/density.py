@@ -12,7 +12,7 @@ from pymc.sampling.jax import get_jaxified_graph
 from pytensor.graph.replace import clone_replace
 
 from .batches import over_draws
-from .problem import Problem
+from .problem import Fold, Problem
 
 Data = Mapping[str, Any]
 Function = Callable[[Any, Data], Any]
@@ -31,8 +31,8 @@ class Density:
         self._ends = np.cumsum([int(np.prod(shape)) for shape in self._shapes.values()])
         self._evaluators: dict[tuple[str, ...], Callable[..., Any]] = {}
         self.size = int(self._ends[-1])
-        halves = [each.name for each in problem.unknowns if each.prior.family == "halfnormal"]
-        self.folded = self.coordinates(halves)
+        transforms = self._model.rvs_to_transforms.items()
+        self.folded = self.coordinates([rv.name for rv, x in transforms if isinstance(x, Fold)])
         self.observed: list[str] = [each.name for each in self._model.observed_RVs]
         self.deterministics: list[str] = [each.name for each in self._model.deterministics]
 
